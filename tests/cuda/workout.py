@@ -92,6 +92,8 @@ def _tree_passes(backend, tree, height, sea_level, one, other, third):
         yield f"transport with {name}", load
     tree.link_lengths(out)
     yield "link_lengths", out
+    tree.directions(out, north := backend.new_map())
+    yield from {"eastwards": out, "northwards": north}.items()
     tree.lowest_donor(height, out)
     yield "lowest_donor", out
     for name, rain in {"number": 0.5, "map": other}.items():
@@ -130,6 +132,8 @@ def _local_sweeps(backend, height, one, other, third):
     yield "enlarge", out
     backend.enlarge(one[: rows // 4 + 2, : cols // 2 + 2].copy(), 0.0, 0.5, out)
     yield "enlarge evenly", out
+    backend.stretch(one[: rows // 4 + 2, : cols // 2 + 2].copy(), out)
+    yield "stretch", out
 
 
 def _slopes(backend, height, repose):

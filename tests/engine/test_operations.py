@@ -5,6 +5,7 @@ import pytest
 from scipy import ndimage
 
 from thalweg.backends import choose_backend
+from thalweg.backends.cpu.memory import MapStore
 from thalweg.backends.grid import Grid
 from thalweg.backends.interface import cellwise
 from thalweg.resampling import resample
@@ -62,6 +63,24 @@ def test_enlarge_samples_a_parabola_where_it_is_told_to(backend):
     expected = parabola((row + 0.5) * 12 / 23 - 0.5 + down, (col + 0.5) * 15 / 37 - 0.5 + across)
     result = apply(engine, engine.enlarge, parabola(*np.indices(coarse)), down, across)
     np.testing.assert_allclose(result[5:-5, 7:-7], expected[5:-5, 7:-7], atol=1e-4)
+
+
+@pytest.mark.parametrize(("edges", "mode"), [("open", "nearest"), ("wrap", "grid-wrap")])
+def test_stretch_is_bilinear(backend, edges, mode):
+    engine, coarse = device(backend, edges=edges), random_map(6, (7, 15))
+    expected = ndimage.zoom(coarse, np.divide(SHAPE, coarse.shape), order=1, mode=mode, grid_mode=True)
+    np.testing.assert_allclose(apply(engine, engine.stretch, coarse), expected, atol=1e-6)
+
+
+def test_a_map_is_not_used_again_while_a_view_of_it_lives():
+    store = MapStore((800, 800))
+    view = store.empty()[5:].T
+    view[...], address = 1, view.ctypes.data - 5 * 800 * 4
+    other = store.empty()
+    other[...] = 2
+    assert (view == 1).all()
+    del view
+    assert store.empty().ctypes.data == address
 
 
 def test_white_noise_is_uniform_and_differs_by_seed(backend):

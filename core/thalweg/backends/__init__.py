@@ -66,7 +66,6 @@ def _cuda_backend(shape: tuple[int, int], bytes_per_cell: float) -> type[Backend
 
 @cache
 def _objection_to_gpu() -> str | None:
-
     try:
         find_gpu()
         from thalweg.backends.cuda.agreement import require_agreement

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cache, cached_property
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -102,10 +102,15 @@ class Grid:
         return np.ascontiguousarray(first)
 
 
-def pad(values: Array, margin: int, wrap: tuple[bool, bool], otherwise: Literal["constant", "edge"]) -> Array:
-    """A map with a margin all round, taken from the far side where it wraps."""
-    values = np.pad(values, ((margin, margin), (0, 0)), "wrap" if wrap[0] else otherwise)
-    return np.pad(values, ((0, 0), (margin, margin)), "wrap" if wrap[1] else otherwise)
+def pad(
+    values: Array, margin: int, wrap: tuple[bool, bool], otherwise: Literal["constant", "edge"], xp: Any = np
+) -> Array:
+    """A map with a margin all round, taken from the far side where it wraps. `xp` is numpy or CuPy."""
+    down, across = ("wrap" if wraps else otherwise for wraps in wrap)
+    if down != across:
+        values = xp.pad(values, ((margin, margin), (0, 0)), down)
+    padded: Array = xp.pad(values, ((margin * (down == across),) * 2, (margin, margin)), across)
+    return padded
 
 
 def dilate(mask: Array, neighbors: int, wrap: tuple[bool, bool]) -> Array:

@@ -7,7 +7,7 @@ otherwise. Callers own and check them; methods do neither, and none allocates a 
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from functools import wraps
+from functools import partial, wraps
 from typing import Any, ClassVar, Literal, TypeAlias, TypeVar, cast
 
 from thalweg.backends.grid import Grid
@@ -62,6 +62,10 @@ class Tree(ABC):
     @abstractmethod
     def link_lengths(self, out: Array) -> None:
         """Metres from each cell to its receiver."""
+
+    @abstractmethod
+    def directions(self, east: Array, north: Array) -> None:
+        """The unit vector to each cell's receiver's receiver, which gives more directions than eight; 0 on roots."""
 
     @abstractmethod
     def lowest_donor(self, height: Array, out: Array) -> None:
@@ -126,6 +130,15 @@ class Backend(ABC):
     def evaluate(self, formula: Callable[..., Any], *arguments: Any) -> Any:
         """`formula(*arguments)`, by whatever parts of the map are quickest. See `cellwise`."""
         return formula(*arguments)
+
+    def take(self, values: Array, cells: Array) -> Array:
+        """A new map of the values at a map of flat indices, such as the receivers."""
+        taken: Array = self.evaluate(partial(self.xp.take, values), cells)
+        return taken
+
+    def pick(self, values: Array, cells: Array) -> Array:
+        """In numpy: a map's values at some flat indices, which are in numpy too."""
+        return self.download(self.xp.take(values, self.upload(cells)))
 
     @abstractmethod
     def upload(self, values: Array) -> Array:
@@ -195,7 +208,7 @@ class Backend(ABC):
         was further than that from where it belongs.
 
         `busy` is a numpy flag for each row, which starts true and goes from sweep to sweep and to `net_flux`. A back
-        end may clear those of rows where nothing moves, and skip them. That changes no result.
+        end may clear those of rows where nothing moves, and skip them, if `net_flux` always has the same `out`.
         """
 
     @abstractmethod
@@ -227,6 +240,10 @@ class Backend(ABC):
 
         On a window, `source` covers the whole world, and may lie on disk.
         """
+
+    @abstractmethod
+    def stretch(self, source: Array, out: Array) -> None:
+        """Bilinear samples of such a map, which is in memory."""
 
 
 def cellwise(formula: F) -> F:

@@ -51,6 +51,7 @@ class _Trials:
             "inherit": lambda: self._tree.inherit(out, where),
             "flood": lambda: self._tree.flood(out),
             "link lengths": lambda: self._tree.link_lengths(out),
+            "directions": lambda: self._tree.directions(out, self._spare),
             "lowest donor": lambda: self._tree.lowest_donor(height, out),
             "spread": lambda: self._tree.spread(height, shares, 1.0, out),
             "incise": lambda: self._tree.incise(out, self._spare, 0.5, 0.4),
@@ -65,6 +66,7 @@ class _Trials:
             "white noise": lambda: backend.white_noise(1, out),
             "blur": lambda: backend.blur(height, _WEIGHTS, out),
             "enlarge": lambda: backend.enlarge(self._coarse, shares, shares, out),
+            "stretch": lambda: backend.stretch(self._coarse, out),
         }
         """Each leaves its result in `_out`, which starts as the heights, unless it returns another map."""
 

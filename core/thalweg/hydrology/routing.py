@@ -1,6 +1,6 @@
 """Builds the drainage tree in each of the depression modes."""
 
-from typing import cast
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,6 +9,9 @@ from thalweg.backends.grid import Grid
 from thalweg.backends.interface import NO_SEA, Backend, Correction, Tree
 from thalweg.settings.physics import RoutingSettings
 from thalweg.terrain import Array, Terrain, checked_map
+
+# Lakes differ much in size, so the cores take them in many small parts.
+_LAKE_PARTS = 16
 
 
 def checked_outlets(outlets: ArrayLike | None, terrain: Terrain) -> Array | None:
@@ -35,29 +38,33 @@ def build_tree(backend: Backend, height: Array, settings: RoutingSettings, sea_l
     return tree
 
 
-def cell_indices(grid: Grid) -> Array:
+def cell_indices(grid: Grid, xp: Any = np) -> Array:
     """A map of each cell's flat index."""
-    return np.arange(grid.outlets.size, dtype=np.uint32).reshape(grid.shape)
+    indices: Array = xp.arange(grid.outlets.size, dtype="uint32").reshape(grid.shape)
+    return indices
 
 
 def lake_exits(backend: Backend, carved: Tree, flooded: Array) -> Array:
-    """For each flooded cell, the last flooded cell on its way out, which a whole lake shares. Both are numpy."""
-    exits = backend.upload(cell_indices(backend.grid))
-    carved.inherit(exits, backend.upload(flooded & flooded.take(backend.download(carved.receivers))))
-    return backend.download(exits)
+    """For each flooded cell, the last flooded cell on its way out, which a whole lake shares. On the device."""
+    exits, inside = cell_indices(backend.grid, backend.xp), backend.take(flooded, carved.receivers)
+    inside &= flooded
+    carved.inherit(exits, inside)
+    return exits
 
 
 def _across_lakes(backend: Backend, carved: Tree, height: Array) -> Array:
     from thalweg.backends.cpu.lake_routing import route_across_lakes
-    from thalweg.backends.cpu.threads import run_split
+    from thalweg.backends.cpu.threads import run_each
 
     grid, surface = backend.grid, height.copy()
     carved.flood(surface)
-    flooded, receivers = backend.download(surface) > backend.download(height), backend.download(carved.receivers).copy()
-    exits = lake_exits(backend, carved, flooded)
-    starts = np.flatnonzero(flooded & (exits == cell_indices(grid)))
-    layout, distances = (grid.neighbors, grid.cell_size, grid.wrap), np.zeros(exits.size)
-    run_split(route_across_lakes, len(starts), exits.size, exits, starts, *layout, distances, receivers)
+    flooded = surface > height
+    exits, receivers = backend.download(lake_exits(backend, carved, flooded)), backend.download(carved.receivers)
+    cells = np.flatnonzero(backend.download(flooded))
+    starts, distances = cells[exits.ravel()[cells] == cells], np.zeros(exits.size)
+    layout = grid.neighbors, grid.cell_size, grid.wrap
+    parts = np.array_split(starts, _LAKE_PARTS)
+    run_each(lambda own: route_across_lakes(exits, own, len(cells), *layout, distances, receivers), parts, exits.size)
     return receivers
 
 

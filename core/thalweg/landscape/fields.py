@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
@@ -66,10 +65,22 @@ def enlarged(backend: Backend, coarse: Array, *, warp: Field | None = None, seed
     """A coarser level's map on this one. A smooth random `warp`, in coarse cells, hides the coarse grid."""
     out = backend.empty_map()
     down, across = (
-        0.0 if warp is None else smooth_noise(backend, stream(seed, axis), _WARP_SIZE) * warp for axis in range(2)
+        0.0 if warp is None else product(backend, smooth_noise(backend, stream(seed, axis), _WARP_SIZE), warp)
+        for axis in range(2)
     )
     backend.enlarge(coarse, down, across, out)
     return out
+
+
+def copied(backend: Backend, values: Array) -> Array:
+    out = backend.empty_map()
+    backend.xp.copyto(out, values)
+    return out
+
+
+@cellwise
+def product(_backend: Backend, values: Array, factor: Field) -> Array:
+    return values * factor
 
 
 def on_device(backend: Backend, field: Field) -> Field:
@@ -88,25 +99,9 @@ def follow_at_edges(values: Array, wrap: tuple[bool, bool], spare: Array) -> Non
 
 def enlarged_linearly(backend: Backend, coarse: Array) -> Array:
     """Much quicker than `enlarged`, for a share or a weight: its creases would show in a height."""
-    for axis in (1, 0):
-        old, window = coarse.shape[axis], backend.grid.place
-        place = (window.lines(axis) + 0.5) * (old / window.world[axis]) - 0.5
-        taps = np.floor(place).astype(int) + np.arange(2)[:, None]
-        taps = taps % old if window.wrap[axis] else taps.clip(0, old - 1)
-        # Whole rows are taken much sooner than single cells.
-        lines = backend.xp.ascontiguousarray(coarse.T if axis else coarse)
-        shares = backend.upload((place % 1)[:, None].astype(np.float32))
-        blend, (one, other) = partial(_between_rows, backend, lines), map(backend.upload, taps)
-        coarse = blend(one, other, shares).T if axis else backend.evaluate(blend, one, other, shares)
-    return coarse
-
-
-def _between_rows(backend: Backend, lines: Array, one: Array, other: Array, shares: Array) -> Array:
-    before, blend = (backend.xp.take(lines, taps, axis=0) for taps in (one, other))
-    blend -= before
-    blend *= shares
-    blend += before
-    return blend
+    out = backend.empty_map()
+    backend.stretch(coarse, out)
+    return out
 
 
 def broad_noise(backend: Backend, seed: int, size: float) -> Array:
@@ -125,8 +120,9 @@ def soft_step(backend: Backend, values: Array) -> Array:
 
 def cut_back(backend: Backend, height: Array, limit: Array, sweeps: int) -> Array:
     """A new map, in which slopes steeper than `limit` have retreated. Each sweep reaches half a cell further."""
-    height, spare = height.copy(), backend.empty_map()
-    for _ in range(sweeps):
+    start, height, spare = height, backend.empty_map(), backend.empty_map()
+    backend.retreat(start, limit, height)
+    for _ in range(sweeps - 1):
         backend.retreat(height, limit, spare)
         height, spare = spare, height
     return height

@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from thalweg.landscape.valleys.level import Level
     from thalweg.landscape.water.beds import Beds
     from thalweg.landscape.water.courses import Network
-    from thalweg.landscape.water.drainage import Drainage, Routing
+    from thalweg.landscape.water.drainage import Drainage
     from thalweg.landscape.water.drawn import DrawnWater
 
 BYTES_PER_CELL = 120
@@ -116,8 +116,9 @@ class State:
     """What a landform's global stage leaves for its local ones, by its class."""
 
     # From the water.
-    routing: Routing = field(init=False)
     drainage: Drainage = field(init=False)
+    lake_exits: Array = field(init=False)
+    """On the device: for a flooded cell, the last flooded cell on its way out."""
     lake_cells: Array = field(default_factory=lambda: np.empty(0, int))
     """Flat indices. The depression at each is a lake, however small."""
     lake_labels: Array = field(init=False)

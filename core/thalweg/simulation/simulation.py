@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from thalweg.backends import choose_backend
 from thalweg.backends.cuda.device import naming_the_gpu
-from thalweg.backends.interface import Field, Tree
+from thalweg.backends.interface import Backend, Field, Tree, cellwise
 from thalweg.errors import require_type
 from thalweg.hydrology.routing import build_tree, checked_outlets, grid_of
 from thalweg.settings.controls import Control
@@ -232,7 +232,7 @@ class Simulation:
         if coefficient:
             self._deposition.note_drainage(self._drainage, coefficient)
         self._incise(tree)
-        self._backend.xp.fmax(eroded, 0.0, out=eroded)
+        _keep_positive(self._backend, eroded)
         self._cover.strip(eroded)
         if coefficient:
             self._deposition.settle(tree, self._heights.values, eroded)
@@ -242,7 +242,7 @@ class Simulation:
         self._exported.add(self._deposition.export if coefficient else eroded)
 
     def _move_slopes(self) -> None:
-        xp, rates, change, spare = self._backend.xp, self._rates, self._change, self._drainage
+        rates, change, spare = self._rates, self._change, self._drainage
         if rates.diffusion:
             self._creep.apply(self._heights, rates.diffusion, change)
         else:
@@ -251,8 +251,8 @@ class Simulation:
             self._talus.settle(self._heights.values, rates.repose, rates.most_uplift, spare)
             self._heights.add(spare)
             change += spare
-        gain = xp.fmax(change, 0.0, out=spare)
-        loss = xp.fmax(xp.negative(change, out=change), 0.0, out=change)
+        gain, loss = spare, change
+        _split_change(self._backend, change, gain)
         self._cover.strip(loss)
         self._cover.debris += gain
         self._deposited.add(gain)
@@ -306,6 +306,18 @@ class Simulation:
         recent = np.multiply((self._steps - self._earlier_steps) * self._rates.parts, per_step, dtype=np.float64)
         total: Array = self._earlier_uplift + np.where(self._backend.grid.outlets, 0.0, recent)
         return total
+
+
+@cellwise
+def _keep_positive(backend: Backend, values: Array) -> None:
+    backend.xp.fmax(values, 0.0, out=values)
+
+
+@cellwise
+def _split_change(backend: Backend, change: Array, gain: Array) -> None:
+    """Leave the losses in `change`. Both maps are then 0 or more."""
+    backend.xp.fmax(change, 0.0, out=gain)
+    backend.xp.fmax(backend.xp.negative(change, out=change), 0.0, out=change)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from thalweg.backends.cpu.compiler import kernel
+from thalweg.backends.cpu.threads import run_rows
 from thalweg.surface.filters import Wrap, blur, ramp
 from thalweg.surface.ground import Ground
 from thalweg.terrain import Array, to_numpy
@@ -40,7 +41,7 @@ def find_waters(ground: Ground) -> Waters:
     river, bank, lake, sea, depth = (np.zeros(shape, np.float32) for _ in range(5))
     current = np.zeros((*shape, 2), np.float32)
     if landscape.rivers:
-        _stamp(_segments(ground), ground.spacing, ground.wrap, river, bank, current)
+        run_rows(_stamp, shape, _segments(ground), ground.spacing, ground.wrap, river, bank, current)
     elif (drawn := ground.layer("river")) is not None:
         river = bank = drawn
     if (drawn := ground.layer("lake")) is not None:
@@ -88,7 +89,14 @@ def _segments(ground: Ground) -> Array:
 
 @kernel
 def _stamp(
-    segments: Array, spacing: tuple[float, float], wrap: Wrap, river: Array, bank: Array, current: Array
+    first: int,
+    last: int,
+    segments: Array,
+    spacing: tuple[float, float],
+    wrap: Wrap,
+    river: Array,
+    bank: Array,
+    current: Array,
 ) -> None:
     (rows, cols), (dx, dy) = river.shape, spacing
     pixel = math.sqrt(dx * dy)
@@ -103,6 +111,8 @@ def _stamp(
         top, bottom = int((min(start[1], end[1]) - reach) / dy), int((max(start[1], end[1]) + reach) / dy)
         left, right = int((min(start[0], end[0]) - reach) / dx), int((max(start[0], end[0]) + reach) / dx)
         for down in range(top if wrap[0] else max(top, 0), (bottom if wrap[0] else min(bottom, rows - 1)) + 1):
+            if not first <= down % rows < last:
+                continue
             for across in range(left if wrap[1] else max(left, 0), (right if wrap[1] else min(right, cols - 1)) + 1):
                 x, y, row, col = across * dx - start[0], down * dy - start[1], down % rows, across % cols
                 along = min(max((x * east + y * south) / length**2, 0), 1)

@@ -24,13 +24,15 @@ UFUNCS = (
 )
 UFUNC_KEYWORDS = ("out", "dtype", "casting")
 FUNCTIONS = {
-    "ascontiguousarray": (),
+    "arange": ("dtype",),
     "clip": ("out",),
     "copyto": ("where", "casting"),
+    "flatnonzero": (),
     "full": ("dtype",),
     "full_like": ("dtype",),
     "nan_to_num": (),
     "ones": ("dtype",),
+    "pad": (),
     "sum": ("axis", "dtype", "out"),
     "take": ("axis", "out"),
     "unique": ("return_inverse",),
@@ -130,6 +132,8 @@ def on_device(function, allowed=()):
         if unknown := keywords.keys() - set(allowed):
             raise TypeError(f"CuPy's {function.__name__} is not known to take {sorted(unknown)}.")
         costs["operations"] += function.__name__ not in ("ravel", "reshape", "view")
+        if function is np.flatnonzero:  # the host has to learn how many there are
+            events["read-backs"] += 1
         plain = [_unwrapped(argument) for argument in arguments]
         if "out" in keywords:
             _copy_overlapping(plain, _unwrapped(keywords["out"]))

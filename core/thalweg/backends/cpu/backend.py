@@ -8,6 +8,7 @@ import numpy as np
 
 from thalweg.backends.cpu import basins, corrections, filters, hillslopes, pointwise, slopes, talus
 from thalweg.backends.cpu.basin_graph import CELLS_PER_BASIN, BasinGraph, BasinTree
+from thalweg.backends.cpu.memory import MapStore
 from thalweg.backends.cpu.ordering import Sorter
 from thalweg.backends.cpu.receivers import HEAD_BACK, MEANDER, STAND, choose_receivers
 from thalweg.backends.cpu.strips import by_strips
@@ -26,15 +27,24 @@ class CpuBackend(Backend):
     def __init__(self, grid: Grid) -> None:
         super().__init__(grid)
         rows, cols = grid.shape
-        self._receivers = np.empty(grid.shape, np.uint32)
+        self._maps = MapStore(grid.shape)
+        self._receivers = self._maps.empty(np.uint32)
         self._pits_per_row = np.empty(rows, np.int64)
         # Labelling, sorting and spreading each finish with this buffer before another starts.
         self._scratch = np.empty(rows * (cols + 1), np.uint32)
         self._scratch_map = self._scratch[: rows * cols].reshape(grid.shape)
         self._graph = BasinGraph(grid, self._scratch_map.view(np.int32))
 
+    def new_map(self, dtype: str = "float32") -> Array:
+        zeros = self._maps.empty(dtype)
+        zeros.fill(0)
+        return zeros
+
+    def empty_map(self) -> Array:
+        return self._maps.empty()
+
     def evaluate(self, formula: Callable[..., Any], *arguments: Any) -> Any:
-        return by_strips(formula, self.grid.shape, *arguments)
+        return by_strips(formula, self._maps, *arguments)
 
     def upload(self, values: Array) -> Array:
         # numba would compile every kernel again for a read-only array.
@@ -135,6 +145,10 @@ class CpuBackend(Backend):
         padded = under.take_padded(source, filters.MARGIN)
         shifts = pointwise.as_rows(shift_down, out), pointwise.as_rows(shift_across, out)
         run_rows(filters.enlarge, out.shape, padded, *geometry, *shifts, out)
+
+    def stretch(self, source: Array, out: Array) -> None:
+        down, across = (filters.linear_taps(self.grid.place, axis, source.shape[axis]) for axis in (0, 1))
+        run_rows(filters.stretch, out.shape, source, *down, *across, out)
 
     @cached_property
     def _sorter(self) -> Sorter:

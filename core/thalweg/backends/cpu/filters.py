@@ -10,6 +10,7 @@ from thalweg.backends.cpu.maths import uniform
 from thalweg.backends.cpu.pointwise import row_of
 from thalweg.backends.interface import LARGEST_SHIFT
 from thalweg.terrain import Array
+from thalweg.world_window import Window
 
 # Room around a map for the largest shift and the four taps.
 MARGIN = LARGEST_SHIFT + 3
@@ -110,19 +111,48 @@ def enlarge(
     top, left = np.empty(cols, uint32), np.empty(cols, uint32)
     down, across = np.empty((3, cols), float32), np.empty((3, cols), float32)
     lines = np.empty((4, cols), float32)
-    evenly, blended_from = len(shift_down) == 1 and len(shift_across) == 1, -1
+    evenly, blended_from = len(shift_down) == 1 and len(shift_across) == 1, -len(lines)
     for row in range(first, last):
         downs, acrosses = shift_down[row_of(shift_down, row)], shift_across[row_of(shift_across, row)]
         for col in range(cols):
             _locate(corner[0] + row, row_scale, source_corner[0], downs[col], col, top, down)
-        if not (evenly and top[0] == blended_from):  # or else the last row's lines serve again
-            blended_from = int(top[0])
-            for col in range(cols):
-                _locate(corner[1] + col, col_scale, source_corner[1], acrosses[col], col, left, across)
-            for line in range(len(lines)):
+        for col in range(0 if evenly and row > first else cols):
+            _locate(corner[1] + col, col_scale, source_corner[1], acrosses[col], col, left, across)
+        # With no warp, most of the last row's lines serve again.
+        moved, blended_from = (int(top[0]) - blended_from if evenly else len(lines)), int(top[0])
+        for line in range(len(lines) if moved else 0):
+            if line + moved < len(lines):
                 for col in range(cols):
-                    at = (top[col] + uint64(line)) * stride + left[col]
-                    four = flat[at], flat[at + uint64(1)], flat[at + uint64(2)], flat[at + uint64(3)]
-                    lines[line, col] = _blend(across, col, four[0], four[1], four[2], four[3])
+                    lines[line, col] = lines[uint64(line + moved), col]
+                continue
+            for col in range(cols):
+                at = (top[col] + uint64(line)) * stride + left[col]
+                four = flat[at], flat[at + uint64(1)], flat[at + uint64(2)], flat[at + uint64(3)]
+                lines[line, col] = _blend(across, col, four[0], four[1], four[2], four[3])
         for col in range(cols):
             out[row, col] = _blend(down, col, lines[0, col], lines[1, col], lines[2, col], lines[3, col])
+
+
+def linear_taps(place: Window, axis: int, length: int) -> tuple[Array, Array]:
+    """For each line of a window: the two lines of a map of that length that it lies between, and how far along."""
+    position = (place.lines(axis) + 0.5) * (length / place.world[axis]) - 0.5
+    taps = np.floor(position).astype(int) + np.arange(2)[:, None]
+    return (taps % length if place.wrap[axis] else taps.clip(0, length - 1)).astype(uint32), (position % 1).astype(
+        float32
+    )
+
+
+@kernel
+def stretch(
+    first: int, last: int, source: Array, rows: Array, down: Array, cols: Array, across: Array, out: Array
+) -> None:
+    lines = np.empty((2, out.shape[1]), float32)
+    for row in range(first, last):
+        for line in range(len(lines)):
+            if row == first or rows[line, row] != rows[line, row - 1]:
+                for col in range(out.shape[1]):
+                    west, east = source[rows[line, row], cols[0, col]], source[rows[line, row], cols[1, col]]
+                    lines[line, col] = (east - west) * across[col] + west
+        share = down[row]
+        for col in range(out.shape[1]):
+            out[row, col] = (lines[1, col] - lines[0, col]) * share + lines[0, col]

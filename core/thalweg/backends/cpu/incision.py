@@ -3,11 +3,12 @@
 from typing import Any
 
 import numpy as np
-from numpy import float32, int32, uint64
+from numpy import float32, uint64
 
 from thalweg.backends.cpu.compiler import helper, kernel
 from thalweg.backends.cpu.maths import exp2, log2, power
 from thalweg.backends.cpu.pointwise import row_of
+from thalweg.backends.cpu.stencil import steps_to
 from thalweg.terrain import Array
 
 _LARGEST_CUT = 1e30
@@ -26,17 +27,10 @@ def link_lengths(
 def _measure_row(
     row: int, receivers: Array, cell_size: tuple[float, float], wrap: tuple[bool, bool], out: Array
 ) -> None:
-    rows, cols = receivers.shape
-    dx, dy, per_row, width = float32(cell_size[0]), float32(cell_size[1]), float32(1 / cols), int32(cols)
-    row_period, col_period = float32(rows if wrap[0] else np.inf), float32(cols if wrap[1] else np.inf)
-    for col in range(cols):
-        # Integer division does not vectorise, so the quotient is estimated in floats and then corrected.
-        offset = int32(receivers[row, col] - row * cols)
-        rows_away = int32(np.rint(float32(offset) * per_row))
-        its_col = int32(offset - int32(rows_away * width))
-        rows_away, its_col = (int32(rows_away - 1), int32(its_col + width)) if its_col < 0 else (rows_away, its_col)
-        down, across = abs(float32(rows_away)), abs(float32(int32(its_col - col)))
-        north, east = min(down, row_period - down) * dy, min(across, col_period - across) * dx
+    dx, dy = float32(cell_size[0]), float32(cell_size[1])
+    for col in range(len(out)):
+        down, across = steps_to(receivers[row, col], row, col, receivers.shape, wrap)
+        north, east = down * dy, across * dx
         out[col] = np.sqrt(north * north + east * east)
 
 

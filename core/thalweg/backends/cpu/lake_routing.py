@@ -14,10 +14,9 @@ _QUEUED = np.inf
 
 @kernel
 def route_across_lakes(
-    first: int,
-    last: int,
     exits: Array,
     starts: Array,
+    flooded: int,
     neighbors: int,
     cell_size: tuple[float, float],
     wrap: tuple[bool, bool],
@@ -26,12 +25,13 @@ def route_across_lakes(
 ) -> None:
     """Spread breadth-first from each lake's last cell; each cell drains to the routed neighbour nearest the outlet.
 
-    `exits` maps each flooded cell to the last flooded cell on its way out, and `starts` lists those. `distances` is
-    flat and starts at 0; a cell holds _QUEUED there, and then the square of its distance.
+    `exits` maps each flooded cell to the last flooded cell on its way out, and `starts` lists some of those.
+    `flooded` counts the flooded cells. `distances` is flat and starts at 0; a cell holds _QUEUED there, and then the
+    square of its distance.
     """
     links, lake, cols = receivers.ravel(), exits.ravel(), uint32(receivers.shape[1])
-    queue = np.empty(links.size, uint32)
-    for start in starts[first:last]:
+    queue = np.empty(flooded + 1, uint32)
+    for start in starts:
         (outlet_row, outlet_col), queue[0], head, tail = divmod(links[start], cols), start, 0, 1
         while head < tail:
             cell, head, nearest = queue[head], head + 1, _QUEUED

@@ -5,7 +5,8 @@ Indices are unsigned wherever speed matters: numba tests a signed one for being 
 
 from typing import Any
 
-from numpy import uint64
+import numpy as np
+from numpy import float32, int32, uint64
 
 from thalweg.backends.cpu.compiler import helper
 from thalweg.backends.grid import COL_STEP, ROW_STEP
@@ -29,6 +30,25 @@ def neighbor(row: int, col: int, direction: int, shape: tuple[int, ...], wrap: t
     row = stepped(row, ROW_STEP[direction], shape[0], wrap[0])
     col = stepped(col, COL_STEP[direction], shape[1], wrap[1])
     return NOWHERE if row < 0 or col < 0 else row * shape[1] + col
+
+
+@helper
+def steps_to(target: Any, row: int, col: int, shape: tuple[int, ...], wrap: tuple[bool, bool]) -> tuple[Any, Any]:
+    """The rows and columns from a cell to a flat index, as floats, and the short way round where the map wraps."""
+    rows, cols = shape
+    # Integer division does not vectorise, so the quotient is estimated in floats and then corrected.
+    offset, width = int32(target - row * cols), int32(cols)
+    rows_away = int32(np.rint(float32(offset) * float32(1 / cols)))
+    its_col = int32(offset - int32(rows_away * width))
+    rows_away, its_col = (int32(rows_away - 1), int32(its_col + width)) if its_col < 0 else (rows_away, its_col)
+    down, across = float32(rows_away), float32(int32(its_col - col))
+    return _shortest(down, rows, wrap[0]), _shortest(across, cols, wrap[1])
+
+
+@helper
+def _shortest(step: Any, length: int, wraps: bool) -> Any:
+    far, turn = float32(length / 2 if wraps else np.inf), float32(length)
+    return step - turn * (float32(step > far) - float32(step < -far))
 
 
 @helper

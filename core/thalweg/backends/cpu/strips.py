@@ -5,18 +5,20 @@ from typing import Any
 
 import numpy as np
 
+from thalweg.backends.cpu.memory import MapStore
 from thalweg.backends.cpu.threads import run_each
 
 # Smaller strips would keep the threads waiting for the GIL.
 _CELLS_PER_STRIP = 1 << 16
 
 
-def by_strips(formula: Callable[..., Any], shape: tuple[int, ...], *arguments: Any) -> Any:
+def by_strips(formula: Callable[..., Any], maps: MapStore, *arguments: Any) -> Any:
     """`formula(*arguments)`, where each row of the result needs only that row of the arrays among the arguments.
 
     The formula returns a map, a tuple of maps, or nothing if it works in place.
     """
-    rows, step = shape[0], max(_CELLS_PER_STRIP // shape[1], 1)
+    rows, cols = maps.shape
+    step = max(_CELLS_PER_STRIP // cols, 1)
     if rows <= step:
         return formula(*arguments)
     errors = np.geterr()  # each thread has its own
@@ -30,10 +32,10 @@ def by_strips(formula: Callable[..., Any], shape: tuple[int, ...], *arguments: A
             whole[strip] = part
 
     first_row = on(slice(0, 1))
-    results = tuple(np.empty((rows, *part.shape[1:]), part.dtype) for part in _as_tuple(first_row))
+    results = tuple(maps.empty(part.dtype) for part in _as_tuple(first_row))
     store(slice(0, 1), first_row)
     strips = [slice(start, start + step) for start in range(1, rows, step)]
-    run_each(lambda strip: store(strip, on(strip)), strips, rows * shape[1])
+    run_each(lambda strip: store(strip, on(strip)), strips, rows * cols)
     return results[0] if isinstance(first_row, np.ndarray) else results or None
 
 

@@ -43,9 +43,11 @@ def net_flux(
     cols = out.shape[1]
     arriving, total = np.empty(cols, flux.dtype), np.empty(cols, np.float64)
     for row in range(first, last):
+        if not busy[row]:  # it has been 0 since the row came to rest
+            continue
         for col in range(cols):
             total[col] = 0.0
-        for link in range(4 if busy[row] else 0):
+        for link in range(len(flux)):
             direction, leaving = FLUX_DIRECTIONS[link], flux[link, row]
             _load_beside(flux[link], row, -ROW_STEP[direction], -COL_STEP[direction], wrap, float32(0), arriving)
             for col in range(cols):

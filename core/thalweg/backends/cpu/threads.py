@@ -5,8 +5,10 @@ concurrent callers and after a fork, and it compiles several times faster. `NUMB
 """
 
 import os
+from collections import deque
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from functools import cache
 from itertools import pairwise
 from typing import Any, TypeVar
@@ -20,6 +22,8 @@ R = TypeVar("R")
 _CELLS_PER_THREAD = 20_000
 _CELLS_PER_BAND = 1 << 17
 _ROWS_PER_BAND = 64
+# A map that is worth two threads gets two bands, however small they are.
+_CELLS_FOR_TWO_BANDS = 1 << 16
 
 
 @cache
@@ -33,16 +37,20 @@ if hasattr(os, "register_at_fork"):
 
 def run_each(task: Callable[[T], R], items: Sequence[T], cells: int) -> list[R]:
     """`task` on every item, on as many threads as this many cells of work can keep busy."""
+    if (count := min(_thread_count(cells), len(items))) < 2:
+        return [task(item) for item in items]
     results: list[Any] = [None] * len(items)
-    waiting = iter(list(enumerate(items)))
+    shares = [deque(range(*part)) for part in _split(len(items), count)]
 
-    def work() -> None:
-        for index, item in waiting:
-            results[index] = task(item)
+    def work(own: int) -> None:
+        """A thread keeps to the part of the map that is in its cache, and then helps the others from their far ends."""
+        for take in (shares[own].popleft, *(share.pop for share in shares)):
+            while (index := _next(take)) is not None:
+                results[index] = task(items[index])
 
-    others = [_pool().submit(work) for _ in range(min(_thread_count(cells), len(items)) - 1)]
+    others = [_pool().submit(work, own) for own in range(1, count)]
     try:
-        work()
+        work(0)
     finally:
         for other in others:
             if not other.cancel():
@@ -63,8 +71,17 @@ def run_rows(kernel: Callable[..., object], shape: tuple[int, ...], *arguments: 
 def bands(shape: tuple[int, int]) -> list[tuple[int, int]]:
     """A power of two of row ranges. They depend on the shape alone, so sums run in one order on any machine."""
     rows, cols = shape
-    most = max(1, min(rows * cols // _CELLS_PER_BAND, rows // _ROWS_PER_BAND, 32))
+    most = max(
+        1,
+        min(max(rows * cols // _CELLS_PER_BAND, 2 * (rows * cols >= _CELLS_FOR_TWO_BANDS)), rows // _ROWS_PER_BAND, 32),
+    )
     return _split(rows, 1 << most.bit_length() - 1)
+
+
+def _next(take: Callable[[], int]) -> int | None:
+    with suppress(IndexError):
+        return take()
+    return None
 
 
 def _thread_count(cells: int) -> int:

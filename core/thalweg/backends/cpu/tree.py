@@ -8,6 +8,7 @@ import numpy as np
 from numpy import float32
 
 from thalweg.backends.cpu import hillslopes, incision, pointwise, spreading, traversal
+from thalweg.backends.cpu.directions import flow_directions
 from thalweg.backends.cpu.ordering import Sorter
 from thalweg.backends.cpu.threads import run_each, run_rows
 from thalweg.backends.grid import Grid
@@ -42,6 +43,9 @@ class CpuTree(Tree):
 
     def link_lengths(self, out: Array) -> None:
         run_rows(incision.link_lengths, out.shape, self.receivers, self._grid.cell_size, self._grid.wrap, out)
+
+    def directions(self, east: Array, north: Array) -> None:
+        run_rows(flow_directions, east.shape, self.receivers, self._grid.cell_size, self._grid.wrap, east, north)
 
     def lowest_donor(self, height: Array, out: Array) -> None:
         run_rows(hillslopes.lowest_donor, out.shape, height, self.receivers, self._grid.wrap, out)

@@ -126,3 +126,6 @@ class CudaBackend(Backend):
     def enlarge(self, source: Array, shift_down: Field, shift_across: Field, out: Array) -> None:
         shifts = *field_arguments(shift_down), *field_arguments(shift_across)
         self._space.launch("enlarge", self._layout, source, *map(uint32, source.shape), *shifts, out)
+
+    def stretch(self, source: Array, out: Array) -> None:
+        self._space.launch("stretch", self._layout, source, *map(uint32, source.shape), out)

@@ -47,6 +47,9 @@ class CudaTree(Tree):
     def link_lengths(self, out: Array) -> None:
         self._space.launch("link_lengths", self._grid, self.receivers, out)
 
+    def directions(self, east: Array, north: Array) -> None:
+        self._space.launch("flow_directions", self._grid, self.receivers, east, north)
+
     def lowest_donor(self, height: Array, out: Array) -> None:
         self._space.launch("lowest_donor", self._grid, height, self.receivers, out)
 

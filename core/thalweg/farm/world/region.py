@@ -52,9 +52,11 @@ def draft_of(world: World) -> Draft:
     height = state.height.copy()
     run((*(stage for stage in stages.late if stage.work is not scale_to_relief.work), route_water), state)
     drained = state.drainage.cells * (world.size / height.size)
-    exits, flooded = state.routing.exits.astype(np.int64), (state.drainage.level > state.height) & ~state.drainage.sea
+    exits, flooded = state.lake_exits.astype(np.int64), (state.drainage.level > state.height) & ~state.drainage.sea
     basins = np.where(flooded & (np.bincount(exits.ravel())[exits] >= _SMALLEST_BASIN), exits, NOWHERE)
-    return Draft(height=height, unscaled=unscaled, receivers=state.drainage.receivers, drained=drained, basins=basins)
+    return Draft(
+        height=height, unscaled=unscaled, receivers=state.drainage.tree.receivers, drained=drained, basins=basins
+    )
 
 
 def alone(world: World, land: Land, region: Window, draft: Draft) -> Land:

@@ -4,7 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from thalweg.backends.cpu.backend import CpuBackend
+from thalweg.backends.grid import Grid
 from thalweg.files.preview.light import light_on
+from thalweg.landscape.fields import enlarged_linearly
 from thalweg.landscape.result import Landscape
 from thalweg.settings.assets import TextureSettings
 from thalweg.surface.filters import blur, in_bands, ramp
@@ -56,12 +59,11 @@ def draw_preview(landscape: Landscape, *, size: int | None = None, settings: Tex
 
 def _colour(ground: Ground, settings: TextureSettings) -> list[Array]:
     """Red, green and blue planes of the textures' colour. The preview draws its own water, as a map does."""
-    from PIL import Image
-
     rows, cols = ground.height.shape
     coarse = ground.at_most(max(max(rows, cols) // 2, _FEWEST_COLOUR_PIXELS))
     planes = np.moveaxis(paint(coarse, replace(settings, paint_water=False)).color, -1, 0).copy()
-    return [np.asarray(Image.fromarray(plane).resize((cols, rows), Image.Resampling.BILINEAR)) for plane in planes]
+    backend = CpuBackend(Grid.around(ground.height, (1.0, 1.0)))
+    return [enlarged_linearly(backend, plane) for plane in planes]
 
 
 def _mix(planes: Array, colour: tuple[float, float, float], share: Array) -> None:

@@ -29,7 +29,7 @@ def fill_hollows(backend: Backend, height: Array, doubt: Array, sea_level: float
     tree = backend.route(level, sea_level=sea_level)
     tree.flood(level)
     depth = backend.download(level) - height
-    exits, is_lake = lake_exits(backend, tree, depth > 0), np.zeros(height.size, bool)
+    exits, is_lake = backend.download(lake_exits(backend, tree, backend.upload(depth > 0))), np.zeros(height.size, bool)
     # A breach that did not get through is a trench of one cell, in which a wide river would vanish.
     shore = dilate(dilate(depth <= 0, 8, backend.grid.wrap), 4, backend.grid.wrap)
     is_lake[exits[(depth > doubt) & ~shore]] = True

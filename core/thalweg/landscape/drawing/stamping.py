@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from thalweg.backends.cpu.compiler import kernel
+from thalweg.backends.cpu.threads import run_rows
 from thalweg.terrain import Array
 
 # The columns of a segment's end: metres south and east of the first cell, its radius, and how far past that to look.
@@ -41,7 +42,7 @@ def stamp(
     """`nodes` is (n, 4), as the columns above, and each segment joins a `start` to its `end`."""
     outside, along = np.full(shape, np.inf, np.float32), np.empty(shape, np.float32)
     segment = np.empty(shape, np.int32)
-    _stamp_segments(nodes[start], nodes[end], cell_size, wrap, outside, segment, along)
+    run_rows(_stamp_segments, shape, nodes[start], nodes[end], cell_size, wrap, outside, segment, along)
     cells = np.flatnonzero(outside < np.inf)
     nearest = segment.ravel()[cells]
     return Stamp(
@@ -51,6 +52,8 @@ def stamp(
 
 @kernel
 def _stamp_segments(
+    first: int,
+    last: int,
     starts: Array,
     ends: Array,
     cell_size: tuple[float, float],
@@ -70,12 +73,14 @@ def _stamp_segments(
         top, bottom = (top, bottom) if wrap[0] else (max(top, 0.0), min(bottom, (rows - 0.5) * dy))
         left, right = (left, right) if wrap[1] else (max(left, 0.0), min(right, (cols - 0.5) * dx))
         for row in range(int(np.ceil(top / dy)), int(np.floor(bottom / dy)) + 1):
+            own_row = row if 0 <= row < rows else row % rows
+            if not first <= own_row < last:
+                continue
             for col in range(int(np.ceil(left / dx)), int(np.floor(right / dx)) + 1):
-                inside_rows, inside_cols = 0 <= row < rows, 0 <= col < cols
                 south, east = row * dy - start[_SOUTH], col * dx - start[_EAST]
                 along = min(max((south * run_south + east * run_east) * per_squared_length, 0.0), 1.0)
                 distance = np.sqrt((south - along * run_south) ** 2 + (east - along * run_east) ** 2)
                 outside = distance - (start[_RADIUS] + along * (end[_RADIUS] - start[_RADIUS]))
-                cell = (row if inside_rows else row % rows), (col if inside_cols else col % cols)
+                cell = own_row, (col if 0 <= col < cols else col % cols)
                 if distance < reach and outside < nearest[cell]:
                     nearest[cell], segment[cell], place[cell] = outside, index, along

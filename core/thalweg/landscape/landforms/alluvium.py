@@ -1,5 +1,6 @@
 """Flat valley floors, and fans where streams leave the slopes."""
 
+from thalweg.backends.interface import Backend, Field, cellwise
 from thalweg.landscape.fields import blurred, enlarged, steepness
 from thalweg.landscape.landforms.river_terraces import plan_terraces, terrace_cut
 from thalweg.landscape.stage import global_, local
@@ -54,12 +55,29 @@ def bury_floors(state: State) -> None:
     """Fill the finest level up to that surface, and cut terraces into the fill."""
     if state.alluvial_surface is None:
         return
-    level, xp, amount = state.level, state.level.backend.xp, min(1.0, state.settings.sediment / _THINNEST)
-    sediment = xp.maximum(enlarged(level.backend, state.alluvial_surface) - level.height, 0.0) * (1 - _SHOWING)
-    sediment = sediment * (level.yielding * amount)
-    if level.base_level >= 0:
-        xp.minimum(sediment, xp.maximum(level.height - level.base_level, 0.0), out=sediment)
-    level.height += sediment
-    level.cover["sediment"] = sediment
-    cut = terrace_cut(level, state.terraces) * level.randomness * (level.yielding * amount)
-    level.wear(xp.minimum(cut, xp.maximum(level.height - level.base_level, 0.0)) if level.base_level >= 0 else cut)
+    level, backend = state.level, state.level.backend
+    share = level.yielding * min(1.0, state.settings.sediment / _THINNEST)
+    surface = enlarged(backend, state.alluvial_surface)
+    level.cover["sediment"] = _bury(backend, level.height, surface, share, level.base_level)
+    cut = terrace_cut(level, state.terraces)
+    level.wear(_cut_above_sea(backend, level.height, cut, level.randomness, share, level.base_level))
+
+
+@cellwise
+def _bury(backend: Backend, height: Array, surface: Array, share: Field, base_level: float) -> Array:
+    """It raises `height` in place, and returns by how much."""
+    sediment = backend.xp.maximum(surface - height, 0.0) * (1 - _SHOWING) * share
+    sediment = _at_most_the_freeboard(backend, sediment, height, base_level)
+    height += sediment
+    return sediment
+
+
+@cellwise
+def _cut_above_sea(
+    backend: Backend, height: Array, cut: Array, randomness: Array, share: Field, base_level: float
+) -> Array:
+    return _at_most_the_freeboard(backend, cut * randomness * share, height, base_level)
+
+
+def _at_most_the_freeboard(backend: Backend, depth: Array, height: Array, base_level: float) -> Array:
+    return backend.xp.minimum(depth, backend.xp.maximum(height - base_level, 0.0)) if base_level >= 0 else depth

@@ -9,6 +9,7 @@ from thalweg.backends.interface import Backend, Field, cellwise
 from thalweg.landscape.fields import (
     blurred,
     broad_noise,
+    copied,
     enlarged_linearly,
     smooth_noise,
     soft_step,
@@ -71,7 +72,7 @@ def break_rock(state: State) -> None:
 def _raise_crags(state: State) -> tuple[Array, Array, Array]:
     """Returns each cell's share of the texture, the depth of a rill there, and the drainage at which one starts."""
     level = state.level
-    backend, xp, cell, mantle = level.backend, level.backend.xp, level.cell, level.mantle
+    backend, cell, mantle = level.backend, level.cell, level.mantle
     assert mantle is not None
     # The slope of the smoothed ground is small on crests, where texture would make a row of needles.
     slope = steepness(backend, blurred(backend, level.height, 2.0))
@@ -79,23 +80,48 @@ def _raise_crags(state: State) -> tuple[Array, Array, Array]:
     covers = sum(level.cover.values()), level.cover["debris"]
     rocky, scale = _showing(backend, slope, *covers, level.bare_rock(), level.randomness, texture, cell)
     del covers
-    beds = (level.height + enlarged_linearly(backend, state.thin_bedding)) / cell
+    beds = _in_cells(backend, level.height, enlarged_linearly(backend, state.thin_bedding), cell)
     relief, bare = rock_relief(backend, beds, rocky, level.seed)
     del beds, rocky
-    lowland = xp.maximum(enlarged_linearly(backend, mantle.least_slope * _LOWLAND_SHARE), slope)
-    level.height += relief * xp.minimum(lowland, slope * _LOWLAND_GRAIN) * (scale * cell)
-    depth = lowland * scale * enlarged_linearly(backend, mantle.gullying * (_RILL_DEPTH * cell))
-    return scale, depth, _LOOSE_HEAD - (_LOOSE_HEAD - _ROCK_HEAD) * bare
+    least_slope = enlarged_linearly(backend, mantle.least_slope * _LOWLAND_SHARE)
+    gullying = enlarged_linearly(backend, mantle.gullying * (_RILL_DEPTH * cell))
+    return scale, *_roughen(backend, level.height, relief, bare, slope, least_slope, scale, gullying, cell)
 
 
 def _cut_rills(level: Level, scale: Array, depth: Array, head: Array) -> None:
-    backend, xp, cell, area = level.backend, level.backend.xp, level.cell, level.backend.new_map()
+    backend, area = level.backend, level.backend.empty_map()
     tree = backend.route(level.height, random=True, seed=level.seed, sea_level=level.base_level)
     tree.accumulate(level.rain, area)
     depth *= rills(backend, area, head, _RILL_FLARE)
-    graded, streams = level.height.copy(), xp.clip(area - _SMALLEST_STREAM, 0.0, _LARGEST_STREAM)
-    tree.incise(graded, streams, scale * (_STREAM_RATE * cell), 0.5, sea_level=level.base_level)
-    level.wear(depth + (level.height - graded))
+    area -= _SMALLEST_STREAM
+    graded, streams = copied(backend, level.height), backend.xp.clip(area, 0.0, _LARGEST_STREAM, out=area)
+    scale *= _STREAM_RATE * level.cell
+    tree.incise(graded, streams, scale, 0.5, sea_level=level.base_level)
+    depth += backend.xp.subtract(level.height, graded, out=graded)
+    level.wear(depth)
+
+
+@cellwise
+def _in_cells(_backend: Backend, height: Array, sunk: Array, cell: float) -> Array:
+    return (height + sunk) / cell
+
+
+@cellwise
+def _roughen(
+    backend: Backend,
+    height: Array,
+    relief: Array,
+    bare: Array,
+    slope: Array,
+    least_slope: Array,
+    scale: Array,
+    gullying: Array,
+    cell: float,
+) -> tuple[Array, Array]:
+    """It adds the relief to `height` in place. Returns the depth of a rill, and the drainage at which one starts."""
+    lowland = backend.xp.maximum(least_slope, slope)
+    height += relief * backend.xp.minimum(lowland, slope * _LOWLAND_GRAIN) * (scale * cell)
+    return lowland * scale * gullying, _LOOSE_HEAD - (_LOOSE_HEAD - _ROCK_HEAD) * bare
 
 
 @cellwise
@@ -124,13 +150,14 @@ def rock_relief(backend: Backend, beds: Array, rocky: Array, seed: int) -> tuple
     """
     grain = smooth_noise(backend, stream(seed, 21), _GRAIN_SIZE)
     blocks = smooth_noise(backend, stream(seed, 22), _CRAG_SIZE)
-    beds = beds / _BED_THICKNESS + blocks * _BED_SHIFT
-    ledges = backend.evaluate(partial(_ledges, backend, backend.upload(_ledge_profile(seed))), beds)
+    beds, ledges = backend.evaluate(partial(_ledges, backend, backend.upload(_ledge_profile(seed))), beds, blocks)
     return _relief(backend, rocky, blocks, grain, ledges, steepness(backend, beds))
 
 
-def _ledges(backend: Backend, profile: Array, beds: Array) -> Array:
-    return backend.xp.take(profile, (beds * _SAMPLES).astype("int64") & (_BEDS * _SAMPLES - 1))
+def _ledges(backend: Backend, profile: Array, cells: Array, blocks: Array) -> tuple[Array, Array]:
+    """Each cell's height in beds, and how far its bed stands out."""
+    beds = cells / _BED_THICKNESS + blocks * _BED_SHIFT
+    return beds, backend.xp.take(profile, (beds * _SAMPLES).astype("int64") & (_BEDS * _SAMPLES - 1))
 
 
 @cellwise

@@ -1,5 +1,6 @@
 """The height that the land loses as a whole, when its shape is not kept."""
 
+from thalweg.backends.interface import Backend, Field, cellwise
 from thalweg.landscape.distances import ramp
 from thalweg.landscape.stage import local
 from thalweg.landscape.state import State
@@ -23,7 +24,12 @@ def share_lost(keep_shape: float) -> float:
 
 def lowered(level: Level, height: Array, keep_shape: float) -> Array:
     lost = share_lost(keep_shape)
-    loss = level.backend.xp.maximum(height - max(level.base_level, 0.0), 0.0) * level.yielding * lost
+    fade: Field = 1.0
     if lost and level.given.clearance is not None:
-        loss *= level.backend.upload(ramp(level.given.clearance / (_FADE * lost)))
-    return height - loss
+        fade = level.backend.upload(ramp(level.given.clearance / (_FADE * lost)))
+    return _lowered(level.backend, height, max(level.base_level, 0.0), level.yielding * lost * fade)
+
+
+@cellwise
+def _lowered(backend: Backend, height: Array, base_level: float, share: Field) -> Array:
+    return height - backend.xp.maximum(height - base_level, 0.0) * share

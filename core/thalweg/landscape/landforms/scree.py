@@ -2,9 +2,11 @@
 
 import numpy as np
 
+from thalweg.backends.interface import Backend, Field, cellwise
 from thalweg.landscape.fields import blurred, cut_back, enlarged, steepness
 from thalweg.landscape.stage import global_, local
 from thalweg.landscape.state import State
+from thalweg.terrain import Array
 
 # Gullies that drain between these shares of the map feed cones. Larger streams carry their load away.
 _SMALLEST_FEEDER, _LARGEST_FEEDER = 1.2e-4, 6e-3
@@ -50,7 +52,13 @@ def heap_cones(state: State) -> None:
 def lay_scree(state: State) -> None:
     """Fill the finest level up to those cones. An input with relief of its own keeps most of it."""
     level, hiding = state.level, float(np.interp(state.settings.detail, (0, 0.5, 1), _HIDING))
-    depth = level.backend.xp.maximum(enlarged(level.backend, state.scree_rise) + level.original - level.height, 0.0)
-    depth *= level.randomness * (level.yielding * hiding)
-    level.height += depth
-    level.cover["debris"] = depth
+    rise, share = enlarged(level.backend, state.scree_rise), level.yielding * hiding
+    level.cover["debris"] = _heap(level.backend, level.height, level.original, rise, level.randomness, share)
+
+
+@cellwise
+def _heap(backend: Backend, height: Array, original: Array, rise: Array, randomness: Array, share: Field) -> Array:
+    """It raises `height` in place, and returns by how much."""
+    depth = backend.xp.maximum(rise + original - height, 0.0) * (randomness * share)
+    height += depth
+    return depth

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from thalweg.landscape.fields import blurred, broad_noise, cut_back, steepness, stream
+from thalweg.backends.interface import Backend, Field, cellwise
+from thalweg.landscape.fields import blurred, broad_noise, cut_back, product, steepness, stream
 from thalweg.landscape.landforms.denudation import share_lost
 from thalweg.landscape.landforms.plateau import is_plateau
 from thalweg.landscape.stage import global_, local
@@ -54,12 +55,27 @@ def crumble_valley_sides(state: State) -> None:
 @local(reach=_FINE_SWEEPS + 1)
 def settle_loose_ground(state: State) -> None:
     """Let soil, scree and sediment slump to the talus angle. What is still steeper is bedrock."""
-    level, backend, xp = state.level, state.level.backend, state.level.backend.xp
-    standing = 1 + _CRAGS * _sturdiness(state) * level.bare_rock() + _BEDDED_CLIFFS * state.settings.strata
-    limit = xp.maximum(standing * state.talus_slope, _own_slope(state))
-    level.wear((level.height - cut_back(backend, level.height, limit, _FINE_SWEEPS)) * level.yielding)
-    holding = xp.clip((1 - steepness(backend, level.height) / state.talus_slope) / (1 - _THINNING), 0.0, 1.0)
-    for depth in level.cover.values():
+    level, backend = state.level, state.level.backend
+    extras = _CRAGS * _sturdiness(state), _BEDDED_CLIFFS * state.settings.strata
+    limit = _limit(backend, level.bare_rock(), *extras, state.talus_slope, _own_slope(state))
+    level.wear(_slump(backend, level.height, cut_back(backend, level.height, limit, _FINE_SWEEPS), level.yielding))
+    _thin_out(backend, steepness(backend, level.height), state.talus_slope, *level.cover.values())
+
+
+@cellwise
+def _limit(backend: Backend, bare: Array, by_rock: float, by_beds: float, talus: float, own_slope: Array) -> Array:
+    return backend.xp.maximum((1 + by_rock * bare + by_beds) * talus, own_slope)
+
+
+@cellwise
+def _slump(_backend: Backend, height: Array, settled: Array, share: Field) -> Array:
+    return (height - settled) * share
+
+
+@cellwise
+def _thin_out(backend: Backend, slope: Array, talus: float, *covers: Array) -> None:
+    holding = backend.xp.clip((1 - slope / talus) / (1 - _THINNING), 0.0, 1.0)
+    for depth in covers:
         depth *= holding
 
 
@@ -72,7 +88,7 @@ def _own_slope(state: State) -> Array:
     """The input's, which a low talus angle only eases. Of generated land only the broad shape counts."""
     level = state.level
     slope = level.broad_slope if state.generated else steepness(level.backend, level.original)
-    return slope * (_LEAST_KEPT + (1 - _LEAST_KEPT) * min(level.recipe.talus_slope, 1.0))
+    return product(level.backend, slope, _LEAST_KEPT + (1 - _LEAST_KEPT) * min(level.recipe.talus_slope, 1.0))
 
 
 def _coming_stretch(state: State, height: Array) -> float:

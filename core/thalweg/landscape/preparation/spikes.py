@@ -23,7 +23,8 @@ def remove_spikes(state: State) -> None:
 def correction(height: Array, relief: float) -> Array | None:
     """What levels each spike with its neighbours; None if there is none."""
     tall = _TALL * relief
-    steep = abs(np.diff(height, axis=1)) > tall
+    steps = np.diff(height, axis=1)
+    steep = np.abs(steps, out=steps) > tall
     if not steep.any():
         return None
     rows, cols = np.nonzero(np.pad(steep, ((0, 0), (1, 0)), "edge") & np.pad(steep, ((0, 0), (0, 1)), "edge"))

@@ -6,6 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from thalweg.backends.cpu.memory import MapStore
+from thalweg.backends.cpu.strips import by_strips
 from thalweg.backends.interface import NO_SEA, Field
 from thalweg.landscape.distances import ramp
 from thalweg.landscape.guides.shaping import hold_level
@@ -88,20 +90,23 @@ def cut_gullies(state: State) -> None:
     """Erode the fine levels. The reach is in each one's cells: a longer stream still gains power, but little."""
     while state.ladder.ahead:
         _erode_next_level(state, state.level)
-    state.level.height = state.level.original + state.level.change()
+    state.level.height = state.level.change()
+    state.level.height += state.level.original
 
 
 @local(reach=0)
 def take_heights(state: State) -> None:
     """Leave the ladder, with the finest level's change and cover in metres."""
     level, ladder, start = state.level, state.ladder, state.terrain.height
-    state.height = _in_metres(state, level.height - level.original)
+    level.height -= level.original
+    state.height = _in_metres(state, level.height)
     relief = state.whole.input_relief if state.whole else float(np.nanmax(start)) - float(np.nanmin(start))
     state.ceiling = start + HIGHEST_RISE * relief
-    state.layers["wear"] = (start - state.height).astype(np.float32)
+    state.layers["wear"] = (start - state.height).astype(np.float32, copy=False)
     for name in ("sediment", "debris"):
         if name in level.cover:
-            state.layers[name] = level.backend.download(level.cover[name]) * ladder.weight * ladder.width
+            state.layers[name] = level.backend.download(level.cover[name])
+            state.layers[name] *= ladder.weight * ladder.width
             state.layers["wear"] += state.layers[name]
     del state.level, state.ladder
 
@@ -111,7 +116,7 @@ def _level_input(state: State, datum: float, rain_scale: float) -> LevelInput:
     return LevelInput(
         extent=extent,
         edges=state.settings.edges,
-        height=without_holes(((state.height.astype(np.float64) - datum) / width).astype(np.float32)),
+        height=without_holes(by_strips(_in_map_widths, MapStore(state.shape), state.height, datum, width)),
         rain=state.rain / rain_scale,
         softness=1 - state.hardness,
         clearance=state.clearance,
@@ -119,6 +124,10 @@ def _level_input(state: State, datum: float, rain_scale: float) -> LevelInput:
         headroom=state.headroom,
         window=state.window,
     )
+
+
+def _in_map_widths(height: Array, datum: float, width: float) -> Array:
+    return ((height.astype(np.float64) - datum) / width).astype(np.float32)
 
 
 def _weight(state: State, base: float, lowest: float) -> Field:
@@ -154,10 +163,12 @@ def _erode_next_level(state: State, coarser: Level | None) -> None:
 
 
 def _in_metres(state: State, change: Array) -> Array:
-    """The result's heights, given the present level's change."""
-    ladder, change = state.ladder, resample(state.level.backend.download(change), state.shape)
+    """The result's heights, given the present level's change, which it uses up."""
+    ladder, change = state.ladder, state.level.backend.download(change)
+    change = change if change.shape == state.shape else resample(change, state.shape)
     free, high = _COARSE_RISE * ladder.highest_rise, change > _COARSE_RISE * ladder.highest_rise
     change[high] = free + np.tanh((change[high] - free) / (ladder.highest_rise - free)) * (ladder.highest_rise - free)
     if state.inland is not None:
         change -= np.maximum(change, 0) * (1 - ramp(state.inland / _SHORE))
-    return state.height + change * ladder.weight * ladder.width
+    change *= ladder.weight * ladder.width
+    return state.height + change

@@ -33,9 +33,9 @@ def breach_basins(level: Level, relief: float, lakes: float) -> None:
     tree = backend.route(ground, sea_level=level.base_level)
     water = ground.copy()
     tree.flood(water)
+    exits = backend.download(lake_exits(backend, tree, water > ground))
     height, water = backend.download(ground), backend.download(water)
     flooded = water > height
-    exits = lake_exits(backend, tree, flooded)
     unkept = np.bincount(exits[flooded], minlength=height.size)[exits] < least_lake_share(lakes) * height.size
     np.minimum(allowed, original + _DEEPEST_SILT * relief, out=allowed, where=unkept)
     if level.given.clearance is not None:

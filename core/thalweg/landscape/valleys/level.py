@@ -6,7 +6,7 @@ import numpy as np
 
 from thalweg.backends.interface import Backend, Field, cellwise
 from thalweg.landscape.distances import ramp
-from thalweg.landscape.fields import blurred, enlarged, enlarged_linearly, on_device, steepness, stream
+from thalweg.landscape.fields import blurred, copied, enlarged, enlarged_linearly, on_device, product, steepness, stream
 from thalweg.landscape.valleys.ladder import LevelInput
 from thalweg.landscape.valleys.recipe import Recipe
 from thalweg.terrain import Array
@@ -60,16 +60,17 @@ class Level:
         self.painted_softness = on_device(backend, _firm_at_edges(given.softness * fade, backend.grid.wrap))
         self.softness: Field = self.painted_softness
         self.randomness, self._channels = self._own_relief()
-        self.height = self.original.copy()
+        self.height = copied(backend, self.original)
         self.cover: dict[str, Array] = {}
         """The depth of each kind of loose ground, which `height` includes."""
         self.mantle: Mantle | None = None if coarser is None else coarser.mantle
         if coarser is None:
             self.broad_slope: Array = blurred(backend, steepness(backend, self.original), 1.0)
         else:
-            self.broad_slope = backend.xp.maximum(enlarged(backend, coarser.broad_slope), 0.0)
-            warp = recipe.warp * self.randomness
-            self.height += enlarged(backend, coarser.change(), warp=warp, seed=stream(self.seed, 3)) * self.fade
+            self.broad_slope = enlarged(backend, coarser.broad_slope)
+            backend.xp.maximum(self.broad_slope, 0.0, out=self.broad_slope)
+            warp = product(backend, self.randomness, recipe.warp)
+            self.rise(enlarged(backend, coarser.change(), warp=warp, seed=stream(self.seed, 3)), self.fade)
         self._leeway = None
         if given.clearance is not None:
             away = given.clearance
@@ -89,6 +90,9 @@ class Level:
         """From 0, under soil, to 1."""
         assert self.mantle is not None
         return enlarged_linearly(self.backend, self.mantle.bare_rock)
+
+    def rise(self, amount: Array, share: Field) -> None:
+        _rise(self.backend, self.height, amount, share)
 
     def wear(self, depth: Array) -> None:
         """Lower the ground. Loose cover goes first."""
@@ -142,6 +146,11 @@ def _eased_change(
     free = xp.minimum(xp.maximum(change, -room), room)
     eased = free + xp.tanh((change - free) / room) * room
     return eased if base_level >= 0 else xp.maximum(change, eased)
+
+
+@cellwise
+def _rise(_backend: Backend, height: Array, amount: Array, share: Field) -> None:
+    height += amount * share
 
 
 @cellwise

@@ -6,6 +6,7 @@ from thalweg.landscape.fields import (
     enlarged_linearly,
     follow_at_edges,
     gaussian,
+    product,
     smooth_noise,
     steepness,
     stream,
@@ -59,8 +60,7 @@ class Stepper:
         if level.mantle is not None:
             self._follow_mantle(level.mantle, slope)
         self._roughen(slope)
-        self._worn, self._floor = backend.new_map(), backend.new_map()
-        self._scratch, self._spare = backend.new_map(), backend.new_map()
+        self._worn, self._floor, self._scratch, self._spare = (backend.empty_map() for _ in range(4))
 
     def step(self) -> None:
         self._backend.xp.copyto(self._worn, self._level.height)
@@ -73,15 +73,13 @@ class Stepper:
 
     def _follow_mantle(self, mantle: Mantle, slope: Array) -> None:
         """Bare rock gets buttresses and close-set gullies. Soil gets few gullies, but long ones."""
-        backend, xp, level, bare = self._backend, self._backend.xp, self._level, self._level.bare_rock()
-        scale = level.randomness * (level.yielding * level.cell)
+        backend, level, bare = self._backend, self._level, self._level.bare_rock()
+        scale = product(backend, level.randomness, level.yielding * level.cell)
         noise = smooth_noise(backend, stream(level.seed, 4), _BUTTRESS_SIZE)
         _raise_buttresses(backend, level.height, noise, bare, slope, scale, self._recipe.texture)
         depth = enlarged_linearly(backend, mantle.gullying * (_RILL_DEPTH / self._recipe.steps))
-        self._rill_depth = depth * scale * xp.maximum(slope, enlarged_linearly(backend, mantle.least_slope))
-        rugged = bare * slope / xp.hypot(slope, _RUGGED_SLOPE)
-        self._yielding = self._yielding * (_IN_SOIL + (1 - _IN_SOIL) * rugged)
-        self._repose *= 1 + _ROCK_STEEPENING * bare
+        self._rill_depth = _rill_depth(backend, depth, scale, slope, enlarged_linearly(backend, mantle.least_slope))
+        self._yielding = _harden_rock(backend, self._repose, bare, slope, self._yielding)
 
     def _roughen(self, slope: Array) -> None:
         """Add the bumps from which new gullies start."""
@@ -101,7 +99,7 @@ class Stepper:
         backend, xp, level, reach = self._backend, self._backend.xp, self._level, self._recipe.rebound_reach
         local_slope = blurred(backend, steepness(backend, level.original), _LOCAL_SLOPE_REACH)
         # Level ground hardly erodes, so it must not rise with the slopes around it.
-        rebounding = xp.sqrt(xp.minimum(local_slope / (blurred(backend, local_slope, _NEARBY * reach) + 1e-20), 1.0))
+        rebounding = _rebounding(backend, local_slope, blurred(backend, local_slope, _NEARBY * reach))
         if not isinstance(painted := level.painted_softness, float):  # nor must hard rock, with the soft rock around it
             rebounding *= xp.minimum(painted / (blurred(backend, painted, reach) + 1e-20), 1.0)
         patches = smooth_noise(backend, stream(level.seed, 2), _REPOSE_SIZE)
@@ -135,11 +133,10 @@ class Stepper:
 
     def _creep(self) -> None:
         """Draw each cell towards the mean of its neighbours, and most on floors."""
-        xp, recipe, pull = self._backend.xp, self._recipe, self._scratch
-        self._backend.blur(self._worn, _CREEP, pull)
-        pull -= self._worn
-        pull *= xp.add(self._floor, recipe.creep, out=self._spare) if recipe.silting else recipe.creep
-        self._worn += pull
+        backend, recipe = self._backend, self._recipe
+        backend.blur(self._worn, _CREEP, self._scratch)
+        rate = backend.xp.add(self._floor, recipe.creep, out=self._spare) if recipe.silting else recipe.creep
+        _creep(backend, self._worn, self._scratch, rate)
 
     def _rebound(self) -> None:
         """Apply the wear, less its mean nearby."""
@@ -151,9 +148,7 @@ class Stepper:
         backend.blur(change, self._rebound_weights, mean)
         if self._recipe.silting:  # a floor that rose with its valley sides would dam its stream
             mean *= xp.subtract(1.0, self._floor, out=self._floor)
-        mean *= self._rebounding
-        change -= mean
-        self._level.height += change
+        _rebound(backend, self._level.height, change, mean, self._rebounding)
 
     def _restore_shape(self, weights: Array) -> None:
         """Take back a share of the change at the scale of the broad shape."""
@@ -171,6 +166,38 @@ def _raise_buttresses(
 ) -> None:
     share = _SOIL_SWELLS + (1 - _SOIL_SWELLS) * bare
     height += backend.xp.tanh(noise * _BUTTRESS_SHARPNESS) * share * slope * scale * (_BUTTRESS_HEIGHT * texture)
+
+
+@cellwise
+def _rill_depth(backend: Backend, depth: Array, scale: Array, slope: Array, least_slope: Array) -> Array:
+    return depth * scale * backend.xp.maximum(slope, least_slope)
+
+
+@cellwise
+def _harden_rock(backend: Backend, repose: Array, bare: Array, slope: Array, yielding: Field) -> Array:
+    """It steepens `repose` in place, and returns the share of the work that each cell takes."""
+    repose *= 1 + _ROCK_STEEPENING * bare
+    rugged = bare * slope / backend.xp.sqrt(slope * slope + _RUGGED_SLOPE**2)
+    return yielding * (_IN_SOIL + (1 - _IN_SOIL) * rugged)
+
+
+@cellwise
+def _rebounding(backend: Backend, slope: Array, slope_nearby: Array) -> Array:
+    return backend.xp.sqrt(backend.xp.minimum(slope / (slope_nearby + 1e-20), 1.0))
+
+
+@cellwise
+def _creep(_backend: Backend, height: Array, mean: Array, rate: Field) -> None:
+    mean -= height
+    mean *= rate
+    height += mean
+
+
+@cellwise
+def _rebound(_backend: Backend, height: Array, change: Array, mean: Array, share: Array) -> None:
+    mean *= share
+    change -= mean
+    height += change
 
 
 @cellwise

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from thalweg.backends.cpu.threads import run_split
+from thalweg.backends.cpu.threads import run_each
 from thalweg.backends.grid import Grid
 from thalweg.landscape.stage import global_
 from thalweg.landscape.state import State
@@ -24,6 +24,8 @@ _WIDTH_EXPONENT, _WIDTH_RANGE = 0.45, 9
 _THREAD, _WIDENING = 0.08, 0.035
 # A course is blurred along itself by so many of its widths, within these bounds in cells. Less leaves lumpy banks.
 _SMOOTHING, _SMOOTHING_CELLS = 1.15, (1.4, 64)
+# So many implicit steps make a blur that is nearly Gaussian.
+_SMOOTHING_STEPS = 16
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,16 +65,17 @@ class Channels(NamedTuple):
 
 @global_
 def find_courses(state: State) -> None:
-    drainage = state.drainage
+    drainage, backend = state.drainage, state.drainage.backend
     carries = drainage.cells >= state.size * source_share(state.settings.river_density, state.size)
     if state.drawn is not None:
-        backend, springs = state.routing.backend, np.zeros(state.shape, np.float32)
+        springs = np.zeros(state.shape, np.float32)
         springs.ravel()[state.drawn.river_cells] = 1
-        state.routing.tree.accumulate(backend.upload(springs), fed := backend.new_map())
-        carries |= backend.download(fed) > 0
-    cell = np.flatnonzero(carries)
-    maps = drainage.receivers, drainage.cells, state.lake_labels, drainage.sea, drainage.level, state.height
-    onto, drained, lake, sea, level, height = (values.ravel()[cell] for values in maps)
+        drainage.tree.accumulate(backend.upload(springs), fed := backend.empty_map())
+        carries |= fed > 0
+    cell = backend.download(backend.xp.flatnonzero(carries))
+    onto, drained = (backend.pick(values, cell) for values in (drainage.tree.receivers, drainage.cells))
+    maps = state.lake_labels, drainage.sea, drainage.level, state.height
+    lake, sea, level, height = (values.ravel()[cell] for values in maps)
     channels = Channels(cell, onto, drained, lake, sea, np.where(sea | (lake != NO_LAKE), level, height))
     state.network = network_of(state, channels, drainage.grid)
 
@@ -159,9 +162,11 @@ def _smoothed(values: Array, downstream: Array, width_in_cells: Array) -> Array:
         upstream = np.full_like(downstream, NONE)
         np.maximum.at(upstream, downstream[flows], flows)
         variance = np.clip(_SMOOTHING * width_in_cells, *_SMOOTHING_CELLS) ** 2
-        rounds, ends = int(np.ceil(2 * variance.max())), (upstream == NONE) | (downstream == NONE)
-        above, below = (
-            np.where(ends, np.arange(len(ends)), beside).astype(np.uint32) for beside in (upstream, downstream)
-        )
-        run_split(relax, len(values), values.size * rounds, above, below, variance / (2 * rounds), rounds, values)
+        rate = variance / (2 * _SMOOTHING_STEPS) * ((upstream != NONE) & (downstream != NONE))
+
+        def smooth(line: Array) -> None:
+            for _ in range(_SMOOTHING_STEPS):
+                relax(upstream, downstream, rate, line)
+
+        run_each(smooth, list(values), values.size * _SMOOTHING_STEPS)
     return values

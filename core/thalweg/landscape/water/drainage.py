@@ -26,27 +26,19 @@ REACH = 16
 
 @dataclass(frozen=True, kw_only=True)
 class Drainage:
-    """The maps are numpy."""
-
-    grid: Grid
-    receivers: Array
-    level: Array
-    """The ground, with depressions and the sea full."""
-    sea: Array
-    cells: Array
-    """How many cells drain through each, weighted by rain. It rises strictly downstream."""
-    seepage: Array
-    """The same, spread over slopes as groundwater would be."""
-
-
-@dataclass(frozen=True, kw_only=True)
-class Routing:
-    """What only the whole map has, for the stages that follow its water."""
-
     backend: Backend
     tree: Tree
-    exits: Array
-    """In numpy: for a flooded cell, the last flooded cell on its way out."""
+    cells: Array
+    """On the device: how many cells drain through each, weighted by rain. It rises strictly downstream."""
+    seepage: Array
+    """The same, spread over slopes as groundwater would be."""
+    level: Array
+    """In numpy: the ground, with depressions and the sea full."""
+    sea: Array
+
+    @property
+    def grid(self) -> Grid:
+        return self.backend.grid
 
 
 @routed
@@ -66,20 +58,19 @@ def route_water(state: State) -> None:
         tree = backend.adopt(backend.upload(steepest), pits)
     cells, weights = backend.new_map("float64"), rain_weights(rain, float(np.mean(rain)))
     tree.accumulate(backend.upload(weights) if isinstance(weights, np.ndarray) else weights, cells)
-    exits = lake_exits(backend, tree, backend.download(level > ground))
-    state.routing = Routing(backend=backend, tree=tree, exits=exits)
+    state.lake_exits = lake_exits(backend, tree, level > ground)
     state.drainage = drainage_of(state, backend, tree, level, cells)
 
 
 def drainage_of(state: State, backend: Backend, tree: Tree, level: Array, cells: Array) -> Drainage:
     """`level` and `cells` are on the device."""
     return Drainage(
-        grid=backend.grid,
-        receivers=backend.download(tree.receivers),
+        backend=backend,
+        tree=tree,
+        cells=cells,
         seepage=_seepage(backend, tree, level, cells, state.rain),
         level=np.maximum(backend.download(level), state.height.dtype.type(state.sea_level)),
         sea=state.height <= state.sea_level,
-        cells=backend.download(cells),
     )
 
 
@@ -108,9 +99,9 @@ def wander(backend: Backend, receivers: Array, ground: Array, level: Array, sea_
 
 
 def _seepage(backend: Backend, tree: Tree, level: Array, cells: Array, rain: Field) -> Array:
-    surface, seepage, spare = level.astype("float32", copy=False), cells.astype("float32"), backend.new_map()
+    surface, seepage, spare = level.astype("float32", copy=False), cells.astype("float32"), backend.empty_map()
     rain = rain if isinstance(rain, float) else backend.upload(rain)
     for _ in range(_SPREAD_SWEEPS):
         tree.spread(surface, seepage, rain, spare)
         seepage, spare = spare, seepage
-    return backend.download(blurred(backend, seepage, _SEEPAGE_BLUR))
+    return blurred(backend, seepage, _SEEPAGE_BLUR)

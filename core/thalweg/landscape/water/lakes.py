@@ -42,27 +42,30 @@ class Depressions(NamedTuple):
 @routed
 def find_lakes(state: State) -> None:
     """Keep the depressions that the `lakes` control asks for, largest first."""
-    height, drainage, drawn = state.height, state.drainage, state.drawn
+    height, drainage, drawn, pick = state.height, state.drainage, state.drawn, state.drainage.backend.pick
     flooded = np.flatnonzero((drainage.level > height) & ~drainage.sea)
-    exits, basin, cells = np.unique(state.routing.exits.ravel()[flooded], return_inverse=True, return_counts=True)
-    outlets, none = drainage.receivers.ravel()[exits], np.zeros(len(exits), bool)
+    exits, basin = _numbered(flooded, pick(state.lake_exits, flooded), height.size)
+    outlets, none = pick(drainage.tree.receivers, exits), np.zeros(len(exits), bool)
     found = Depressions(
-        cells=cells,
+        cells=np.bincount(basin, minlength=len(exits)),
         depths=np.bincount(basin, drainage.level.ravel()[flooded].astype(float) - height.ravel()[flooded], len(exits)),
         level=drainage.level.ravel()[exits],
         outlet=outlets,
         dammed=none if drawn is None else drawn.works.ravel()[exits] | drawn.works.ravel()[outlets],
-        wanted=np.isin(exits, state.routing.exits.ravel()[state.lake_cells]),
+        wanted=np.isin(exits, pick(state.lake_exits, state.lake_cells)),
         clearance=np.ones(len(exits)) if state.clearance is None else state.clearance.ravel()[exits],
         cut=np.zeros(len(exits)) if state.clearance is None else np.bincount(basin, _cut(state)[flooded], len(exits)),
     )
+    del state.lake_exits
     number = number_lakes(found, state.settings.lakes, state.size, state.relief)
     state.lake_labels, state.lakes = np.full(height.shape, NO_LAKE, np.int32), ()
     if (number != NO_LAKE).any():
         state.lake_labels.ravel()[flooded] = number[basin]
         grid = drainage.grid
-        around = pad(state.lake_labels - NO_LAKE, 1, grid.wrap, "constant") + NO_LAKE, pad(height, 1, grid.wrap, "edge")
-        state.lakes = describe_lakes(found, number, shore_sides(grid.place, *around, drainage.level), grid)
+        labels = pad(state.lake_labels - NO_LAKE, 1, grid.wrap, "constant")
+        labels += NO_LAKE
+        sides = shore_sides(grid.place, labels, pad(height, 1, grid.wrap, "edge"), drainage.level)
+        state.lakes = describe_lakes(found, number, sides, grid)
 
 
 def least_lake_share(control: float) -> float:
@@ -102,6 +105,13 @@ def describe_lakes(found: Depressions, number: Array, sides: Sides, grid: Grid) 
         )
         for index, rings in enumerate(join_shores(sides, grid, len(kept)))
     )
+
+
+def _numbered(flooded: Array, their_exits: Array, size: int) -> tuple[Array, Array]:
+    """The exits in order, and which of them each flooded cell has."""
+    exits, numbers = flooded[their_exits == flooded], np.empty(size, np.int32)
+    numbers[exits] = np.arange(len(exits))
+    return exits, numbers[their_exits]
 
 
 def _cut(state: State) -> Array:

@@ -1,20 +1,20 @@
 """The texturing layers that follow from drainage."""
 
+import math
+
 import numpy as np
 
-from thalweg.backends.cpu.strips import by_strips
-from thalweg.backends.cpu.threads import run_rows
-from thalweg.backends.grid import Grid, pad
+from thalweg.backends.grid import pad
+from thalweg.backends.interface import Backend, cellwise
 from thalweg.landscape.stage import local
 from thalweg.landscape.state import State
 from thalweg.landscape.water.beds import Beds
-from thalweg.landscape.water.directions import flow_directions
 from thalweg.landscape.water.drainage import Drainage
 from thalweg.landscape.water.shores import NO_LAKE
 from thalweg.terrain import Array
 
 # The wetness index ln(a / tan β) is taken with a in map widths and slope in mean slopes, so it has no units.
-_DRIEST, _WETTEST = np.log(1e-3), np.log(1.0)
+_DRIEST, _WETTEST = math.log(1e-3), math.log(1.0)
 _LEVEL_GROUND = 0.1
 # A sea that was surveyed without its depths gets this many cells of depth, so that `water` marks all water.
 _SEA_FILM = 1e-5
@@ -29,10 +29,13 @@ def draw_layers(state: State) -> None:
     if "beach" in layers:
         layers["beach"] *= 1 - layers["river"]
     layers["lake"] = lake.astype(np.float32)
-    layers["wetness"] = np.maximum(_wetness(state), np.maximum(standing, layers["river"]))
-    layers["flow"] = _flow(state)
-    layers["drainage"] = np.multiply(drainage.cells, drainage.grid.cell_area, out=np.empty(state.shape, np.float32))
-    layers["flowdir.x"], layers["flowdir.y"] = _directions(drainage)
+    backend = drainage.backend
+    drainage.tree.directions(east := backend.empty_map(), north := backend.empty_map())
+    made = {"wetness": _wetness(state), **_flow_and_area(state), "flowdir.x": east, "flowdir.y": north}
+    layers |= {name: backend.download(values) for name, values in made.items()}
+    layers["wetness"][standing] = 1
+    wetness, beside = layers["wetness"].ravel(), state.beds.cells
+    wetness[beside] = np.maximum(wetness[beside], layers["river"].ravel()[beside])
     missing = np.flatnonzero(np.isnan(state.height))
     for values in layers.values():
         values.ravel()[missing] = 0
@@ -49,45 +52,42 @@ def _river_and_depth(height: Array, drainage: Drainage, standing: Array, beds: B
     return river, depth
 
 
-def _flow(state: State) -> Array:
-    flow: Array = by_strips(_logarithm, state.height.shape, state.drainage.cells)
-    flow /= max(np.log(np.float32(max(state.whole.most_drained, 1))) if state.whole else flow.max(), 1)
-    return flow
+def _flow_and_area(state: State) -> dict[str, Array]:
+    backend, cells = state.drainage.backend, state.drainage.cells
+    most = state.whole.most_drained if state.whole else float(cells.max())
+    flow, area = _logarithm_and_area(backend, cells, float(max(np.log(np.float32(max(most, 1))), 1)))
+    return {"flow": flow, "drainage": area}
 
 
-def _logarithm(cells: Array) -> Array:
-    return np.log(np.maximum(cells.astype(np.float32), 1))
+@cellwise
+def _logarithm_and_area(backend: Backend, cells: Array, largest: float) -> tuple[Array, Array]:
+    logarithm = backend.xp.log(backend.xp.maximum(cells.astype("float32"), 1))
+    return backend.xp.minimum(logarithm / largest, 1), (cells * backend.grid.cell_area).astype("float32")
 
 
-def slope_of(level: Array, grid: Grid, lowest: float) -> Array:
-    """Twice the rise over run, and 0 beside no-data."""
-    around = pad((level - level.dtype.type(lowest)).astype(np.float32, copy=False), 1, grid.wrap, "edge")
-    beside = around[1:-1, 2:], around[1:-1, :-2], around[2:, 1:-1], around[:-2, 1:-1]
-    slope: Array = by_strips(_slope, level.shape, *beside, grid.cell_size)
-    return slope
+def slope_of(backend: Backend, level: Array, lowest: float) -> Array:
+    """On the device, from a `level` in numpy: twice the rise over run, and 0 beside no-data."""
+    above = backend.upload((level - level.dtype.type(lowest)).astype(np.float32, copy=False))
+    around = pad(above, 1, backend.grid.wrap, "edge", backend.xp)
+    return _slope(backend, around[1:-1, 2:], around[1:-1, :-2], around[2:, 1:-1], around[:-2, 1:-1])
 
 
-def _slope(east: Array, west: Array, south: Array, north: Array, cell_size: tuple[float, float]) -> Array:
-    return np.sqrt(np.fmax(np.square((east - west) / cell_size[0]) + np.square((south - north) / cell_size[1]), 0))
+@cellwise
+def _slope(backend: Backend, east: Array, west: Array, south: Array, north: Array) -> Array:
+    xp, (dx, dy) = backend.xp, backend.grid.cell_size
+    return xp.sqrt(xp.fmax(xp.square((east - west) / dx) + xp.square((south - north) / dy), 0))
 
 
 def _wetness(state: State) -> Array:
     """The topographic wetness index (Beven and Kirkby 1979), scaled to 0–1."""
     drainage, whole = state.drainage, state.whole
-    slope = slope_of(drainage.level, drainage.grid, whole.lowest if whole else float(np.nanmin(drainage.level)))
+    slope = slope_of(drainage.backend, drainage.level, whole.lowest if whole else float(np.nanmin(drainage.level)))
     mean_slope = (whole.mean_slope if whole else float(slope.mean())) or 1.0
-    wetness: Array = by_strips(_index, slope.shape, drainage.seepage, slope, mean_slope, state.size)
-    return wetness
+    return _index(drainage.backend, drainage.seepage, slope, mean_slope, state.size)
 
 
-def _index(seepage: Array, slope: Array, mean_slope: float, cells: int) -> Array:
-    index = np.log(np.maximum(seepage / ((slope / mean_slope + _LEVEL_GROUND) * float(np.sqrt(cells))), 1e-9))
-    return ((index - float(_DRIEST)) / float(_WETTEST - _DRIEST)).clip(0, 1)
-
-
-def _directions(drainage: Drainage) -> tuple[Array, Array]:
-    """East and north parts of the unit direction of flow; zero on outlets."""
-    grid = drainage.grid
-    east, north = np.empty(grid.shape, np.float32), np.empty(grid.shape, np.float32)
-    run_rows(flow_directions, grid.shape, drainage.receivers, grid.cell_size, grid.wrap, east, north)
-    return east, north
+@cellwise
+def _index(backend: Backend, seepage: Array, slope: Array, mean_slope: float, cells: int) -> Array:
+    xp = backend.xp
+    index = xp.log(xp.maximum(seepage / ((slope / mean_slope + _LEVEL_GROUND) * math.sqrt(cells)), 1e-9))
+    return xp.clip((index - _DRIEST) / (_WETTEST - _DRIEST), 0, 1)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from thalweg.backends.interface import FLOAT32_STEP
+from thalweg.backends.interface import FLOAT32_STEP, Backend, cellwise
 from thalweg.landscape.stage import routed
 from thalweg.landscape.state import State
 from thalweg.landscape.water.shores import NO_LAKE
@@ -18,25 +18,29 @@ def silt_up_pits(state: State) -> None:
     if not np.any(state.workable):
         return
     drainage, lake = state.drainage, state.lake_labels != NO_LAKE
-    backend, tree, standing = state.routing.backend, state.routing.tree, lake | drainage.sea
-    floor = np.where(standing, drainage.level, state.height)
-    rise = floor_rise(floor, drainage.receivers, state.extremes)
+    backend, tree, standing = drainage.backend, drainage.tree, lake | drainage.sea
+    floor = backend.upload(np.where(standing, drainage.level, state.height))
+    rise = floor_rise(backend, floor, tree.receivers, state.extremes)
     if state.lakes:  # nothing may rise below a lake, or the lake would rise too
-        outflow = backend.new_map()
-        tree.accumulate(backend.upload(lake.astype(np.float32)), outflow)
-        rise[backend.download(outflow) > 0] = 0
-    floor = backend.upload(floor)
-    tree.flood(floor, backend.upload(rise))
+        tree.accumulate(backend.upload(lake).astype("float32"), outflow := backend.empty_map())
+        rise *= outflow == 0
+    tree.flood(floor, rise)
     bury(state, backend.download(floor), standing)
     np.maximum(drainage.level, state.height, out=drainage.level)
 
 
-def floor_rise(floor: Array, receivers: Array, extremes: tuple[float, float]) -> Array:
+def floor_rise(backend: Backend, floor: Array, receivers: Array, extremes: tuple[float, float]) -> Array:
     """How far a silted floor stands above that of each cell's receiver."""
-    (lowest, highest), rise = extremes, np.fmax(floor - floor.take(receivers), 0)
-    rise *= _FLOOR_SLOPE
+    lowest, highest = extremes
     # Level ground gets the least fall that survives rounding.
-    rise[rise == 0] = FLOAT32_STEP * max(highest, -lowest) * (highest > lowest)
+    least = FLOAT32_STEP * max(highest, -lowest) * (highest > lowest)
+    return _rise(backend, floor, backend.take(floor, receivers), least)
+
+
+@cellwise
+def _rise(backend: Backend, floor: Array, below: Array, least: float) -> Array:
+    rise: Array = backend.xp.fmax(floor - below, 0) * _FLOOR_SLOPE
+    backend.xp.copyto(rise, least, where=rise == 0)
     return rise
 
 

@@ -65,13 +65,16 @@ def widen(downstream: Array, growth: float, share: Array) -> None:
 
 
 @kernel
-def relax(first: int, last: int, upstream: Array, downstream: Array, rate: Array, rounds: int, values: Array) -> None:
-    """In place: blur each row of `values` along the rivers, by 2 × rate nodes² a round. The links are unsigned."""
-    before = np.empty(len(rate))
-    for line in range(first, last):
-        for _ in range(rounds):
-            for node in range(len(rate)):
-                before[node] = values[line, node]
-            for node in range(len(rate)):
-                bend = before[upstream[node]] - before[node] + (before[downstream[node]] - before[node])
-                values[line, node] += rate[node] * bend
+def relax(upstream: Array, downstream: Array, rate: Array, values: Array) -> None:
+    """In place: blur `values` along the rivers by 2 × rate nodes², in one implicit step. Donors come first.
+
+    A node whose rate is 0 stays. It is Thomas's algorithm, with each node as a constant plus a share of the next.
+    """
+    onward = np.zeros(len(rate))
+    for node in range(len(rate)):
+        above = upstream[node]
+        share = rate[node] / (1 + rate[node] * (2 - onward[above]))
+        values[node] += share * (values[above] - values[node] * (2 - onward[above]))
+        onward[node] = share
+    for node in range(len(rate) - 1, -1, -1):
+        values[node] += onward[node] * values[downstream[node]]

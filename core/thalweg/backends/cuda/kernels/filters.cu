@@ -58,3 +58,20 @@ KERNEL enlarge(Index count, Grid grid, const float* source, Index source_rows, I
         });
     }
 }
+
+// Linear interpolation at one of `count` places along an axis of the source.
+template <class Sample> __device__ float between(int index, int count, int length, bool wraps, Sample sample) {
+    const double position = (index + 0.5) * (double(length) / count) - 0.5;
+    const int first = int(position + 1) - 1;
+    const float start = sample(within(first, length, wraps));
+    return (sample(within(first + 1, length, wraps)) - start) * float(position - first) + start;
+}
+
+KERNEL stretch(Index count, Grid grid, const float* source, Index source_rows, Index source_cols, float* out) {
+    FOR_EACH(cell, count) {
+        out[cell] = between(cell / grid.cols, grid.rows, source_rows, grid.wrap_rows, [&](int row) {
+            const float* line = source + row * source_cols;
+            return between(cell % grid.cols, grid.cols, source_cols, grid.wrap_cols, [&](int col) { return line[col]; });
+        });
+    }
+}

@@ -61,3 +61,19 @@ KERNEL choose_receivers(Index count, Grid grid, const Real* height, const bool* 
         receivers[cell] = receiver;
     }
 }
+
+__device__ inline int shortest(int step, int length, bool wraps) {
+    return wraps && 2 * abs(step) > length ? step - (step > 0 ? length : -length) : step;
+}
+
+KERNEL flow_directions(Index count, Grid grid, const Index* receivers, float* east, float* north) {
+    const float unit = larger(grid.dx, grid.dy);
+    FOR_EACH(cell, count) {
+        const int from = cell, to = receivers[receivers[cell]];
+        const float x = shortest(to % grid.cols - from % grid.cols, grid.cols, grid.wrap_cols) * (grid.dx / unit);
+        const float y = shortest(from / grid.cols - to / grid.cols, grid.rows, grid.wrap_rows) * (grid.dy / unit);
+        const float length = larger(sqrtf(x * x + y * y), 1e-30f);
+        east[cell] = x / length;
+        north[cell] = y / length;
+    }
+}

@@ -107,7 +107,7 @@ def measure_banks(land: Land, maps: WaterMaps, block: Window, network: Network) 
     sea_level, near = height.dtype.type(land.ground.sea_level), beds.cells_near(network, grid)
     banks = beds.banks(near, grid, (maps.labels(window) != NO_LAKE) | (height <= sea_level))
     level = np.maximum(np.maximum(window.take(maps.level), sea_level), height)
-    slopes = layers.slope_of(level, grid, land.whole.lowest)[block.within(window)]
+    slopes = layers.slope_of(CpuBackend(grid), level, land.whole.lowest)[block.within(window)]
     return {"excess": beds.height_above_banks(network, near, banks, height), "slopes": slopes.sum(dtype=float)}
 
 
@@ -168,7 +168,7 @@ def _floors(land: Land, maps: WaterMaps, block: Window, lake_water: Array) -> tu
     floor, has_lakes = np.maximum(height, sea_level), lake.any()
     if has_lakes:
         floor = np.where(lake, block.take_padded(maps.level, 1), floor)
-    rise = silt.floor_rise(floor, tree.tree.receivers, (land.whole.lowest, land.whole.highest))[CORE]
+    rise = silt.floor_rise(tree.backend, floor, tree.tree.receivers, (land.whole.lowest, land.whole.highest))[CORE]
     if has_lakes or lake_water.any():  # nothing may rise below a lake
         rise[tree.accumulated(lake[CORE], lake_water) > 0] = 0
     return tree, floor[CORE], rise, (lake | (height <= sea_level))[CORE]
