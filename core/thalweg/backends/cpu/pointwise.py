@@ -23,11 +23,3 @@ def lift(first: int, last: int, height: Array, amount: Array, outlets: Array) ->
         amounts = amount[row_of(amount, row)]
         for col in range(height.shape[1]):
             height[row, col] += np.float32(0) if outlets[row, col] else amounts[col]
-
-
-@kernel
-def copy(first: int, last: int, source: Array, out: Array) -> None:
-    for row in range(first, last):
-        values = source[row_of(source, row)]
-        for col in range(out.shape[1]):
-            out[row, col] = values[col]

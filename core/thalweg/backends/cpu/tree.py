@@ -25,7 +25,8 @@ class CpuTree(Tree):
         self._spare = spare
 
     def accumulate(self, weights: Field, out: Array) -> None:
-        run_rows(pointwise.copy, out.shape, pointwise.as_rows(weights, out), out)
+        source = np.broadcast_to(np.asarray(weights, out.dtype), out.shape)
+        run_rows(lambda first, last: np.copyto(out[first:last], source[first:last]), out.shape)
         self._walk(self._stages, traversal.accumulate, out.ravel())
 
     def transport(self, load: Array, onward: Field, capacity: Field) -> None:

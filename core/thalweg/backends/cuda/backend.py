@@ -1,5 +1,6 @@
 """The back-end interface on the GPU."""
 
+from functools import cached_property
 from importlib import import_module
 
 import numpy as np
@@ -72,13 +73,13 @@ class CudaBackend(Backend):
         self._space.launch("lift", self._outlets, *field_arguments(amount), height)
 
     def diffuse(self, height: Array, amount: float) -> None:
-        (rows, cols), (dx, dy), (wrap_rows, wrap_cols) = self.grid.shape, self.grid.cell_size, self.grid.wrap
-        for lines, strides, wraps, spacing in (
-            (rows, (cols, cols, 1), wrap_cols, dx),
-            (cols, (1, rows, cols), wrap_rows, dy),
-        ):
-            line = *map(uint32, strides), bool_(wraps), np.float64(amount / spacing**2)
-            self._space.launch("diffuse_lines", *line, self._outlets, self._space.records, height, count=lines)
+        """Rows are solved as the columns of a transposed copy, so that neighbouring threads read neighbouring cells."""
+        (dx, dy), (wrap_rows, wrap_cols) = self.grid.cell_size, self.grid.wrap
+        turned = self._space.floats[0].reshape(height.shape[::-1])
+        self.xp.copyto(turned, height.T)
+        self._diffuse_columns(turned, self._turned_outlets, amount / dx**2, wrap_cols)
+        self.xp.copyto(height, turned.T)
+        self._diffuse_columns(height, self._outlets, amount / dy**2, wrap_rows)
 
     def laplacian(self, values: Array, amount: float, out: Array) -> None:
         real, couplings = out.dtype.name, (np.float64(amount / spacing**2) for spacing in self.grid.cell_size)
@@ -129,3 +130,12 @@ class CudaBackend(Backend):
 
     def stretch(self, source: Array, out: Array) -> None:
         self._space.launch("stretch", self._layout, source, *map(uint32, source.shape), out)
+
+    @cached_property
+    def _turned_outlets(self) -> Array:
+        return self.upload(self.grid.outlets.T)
+
+    def _diffuse_columns(self, height: Array, outlets: Array, coupling: float, wraps: bool) -> None:
+        rows, cols = height.shape
+        line = uint32(rows), bool_(wraps), np.float64(coupling)
+        self._space.launch("diffuse_columns", *line, outlets, self._space.records, height, count=cols)

@@ -13,15 +13,14 @@ struct Elimination {
 
 __device__ inline double zero_for_no_data(float height) { return height == height ? height : 0; }
 
-// One backward-Euler step along each line, by Thomas's algorithm: (1 + 2c) z'[i] - c (z'[i-1] + z'[i+1]) = z[i].
-KERNEL diffuse_lines(Index lines, Index line_stride, Index length, Index cell_stride, bool wraps, double coupling,
-                     const bool* outlets, Elimination* records, float* height) {
+// One backward-Euler step down each column, by Thomas's algorithm: (1 + 2c) z'[i] - c (z'[i-1] + z'[i+1]) = z[i].
+KERNEL diffuse_columns(Index lines, Index length, bool wraps, double coupling, const bool* outlets,
+                       Elimination* records, float* height) {
     const double seam = wraps ? coupling : 0;
     const Index last = length - 1;
     FOR_EACH(line, lines) {
-        const auto cell_at = [=](Index index) { return line * line_stride + index * cell_stride; };
-        // Neighbouring threads get neighbouring records.
-        const auto terms_at = [=](Index index) -> Elimination& { return records[index * lines + line]; };
+        const auto cell_at = [=](Index index) { return index * lines + line; };
+        const auto terms_at = [=](Index index) -> Elimination& { return records[cell_at(index)]; };
 
         Elimination terms = {0, 0, 1};
         for (Index index = 0; index < last; index++) {
