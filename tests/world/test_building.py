@@ -11,7 +11,10 @@ from PIL import Image
 import thalweg
 from tests import terrains
 from tests.terrain_stats import preview_match, seams
+from thalweg.farm.world import overview
 from thalweg.files.reading import read_landscape
+from thalweg.landscape import pipelines
+from thalweg.landscape.stage import global_
 
 pytestmark = pytest.mark.usefixtures("small_blocks")
 SIDE = 448
@@ -88,6 +91,31 @@ def test_guides(tmp_path):
     assert blocks.layers["lake"][SIDE - 80, 355] == 1 and blocks.layers["road"].any() and blocks.bridges
     points = np.vstack([each.points for each in blocks.rivers])
     assert np.hypot(*(points[:, :2] - (2500, 5000)).T).min() < 300
+
+
+@pytest.mark.parametrize("edges", ["open", "wrap"])
+def test_roads_and_pads_are_as_sharp_as_the_worlds_own_cells(tmp_path, edges):
+    """Their overview has cells of 35 m."""
+    road = thalweg.Guide(kind="road", points=[(300, 7500), (8700, 7500)], width=20.0)
+    pad = thalweg.Guide(kind="pad", points=[(4700, 3400), (5500, 3400), (5500, 4200), (4700, 4200)])
+    blocks = built(tmp_path, "erode", SMALL, thalweg.ErosionSettings(edges=edges), resolution=640, guides=[road, pad])
+    cell = blocks.cell_size[0]
+    row, covered = round(639 - 7500 / cell), blocks.layers["road"][:, 30:610]
+    whole = covered[row] == 1
+    widths = covered.sum(axis=0) * cell  # less at fords and bridges
+    assert widths.max() < 20.1 and (widths > 19.9).mean() > 0.8
+    bed = blocks.height[row - 1 : row + 2, 30:610][:, whole]
+    assert np.quantile(np.ptp(bed, axis=0), 0.95) < 0.01
+    assert blocks.layers["pad"].sum() * cell**2 == pytest.approx(800**2, rel=0.005)
+    assert np.ptp(blocks.height[blocks.layers["pad"] > 0]) == 0
+
+
+def test_a_stage_that_blocks_cannot_run_is_not_skipped(monkeypatch):
+    stages = list(pipelines.ERODE)
+    stages.insert(-len(pipelines.WATER), global_(lambda state: None))
+    monkeypatch.setitem(overview._PIPELINES, "erode", tuple(stages))
+    with pytest.raises(NotImplementedError, match="Plan before"):
+        overview.stages_of("erode")
 
 
 def test_a_region_is_that_part_of_the_world(tmp_path):

@@ -1,5 +1,9 @@
-"""Makes the guides exact on an overview of the finished land, and carries that to the blocks."""
+"""Makes the guides exact on an overview of the finished land, and carries that to the blocks.
 
+Roads and pads are then built on each block's own cells, to the heights that the overview gave them.
+"""
+
+import math
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
@@ -10,17 +14,26 @@ from thalweg.backends.grid import dilate
 from thalweg.farm.world.amending import finished_state
 from thalweg.farm.world.land import Land, get_map, range_of, widest
 from thalweg.farm.world.maps import Pyramid, Shape
+from thalweg.farm.world.overview import overview_of
 from thalweg.farm.world.passes import Passes
 from thalweg.farm.world.store import DiskMap, Notes
 from thalweg.farm.world.tiling import Tiling
 from thalweg.farm.world.world import World
-from thalweg.landscape.guides.building import build_guides as stage
+from thalweg.landscape.drawing.canvas import canvas_of
+from thalweg.landscape.guides import building, pads, roads
+from thalweg.landscape.guides.lines import Line
+from thalweg.landscape.preparation.holes import without_holes
 from thalweg.landscape.result import Bridge
+from thalweg.landscape.state import State
 from thalweg.landscape.water.drawn import DrawnWater
-from thalweg.terrain import Array
+from thalweg.terrain import Array, Terrain
 from thalweg.world_window import Map, Window
 
-_DRAWINGS = ("before", "after", "bare", "works", "road", "pad")
+_DRAWINGS = ("before", "after", "bare", "works")
+# Cells round a block on which its roads are built too. A cutting from further away starts at that window's edge.
+_MARGIN = 128
+# The radius of a gap in a road, in the overview's cells: enough to join cells that touch at their corners.
+_GAP_RADIUS = 0.75
 
 
 def build_guides(
@@ -47,7 +60,7 @@ def build_guides(
     land = replace(
         land, drawn=drawn, lake_cells=np.append(land.lake_cells, _in_world(notes["lake_cells"], shape, world.shape))
     )
-    ranges = passes.each("build", partial(_build, world, land, drawings, notes["inflows"], maps), tiling)
+    ranges = passes.each("build", partial(_build, world, land, tiling, drawings, notes, maps), tiling)
     land = replace(land, maps={name: values for name, values in land.maps.items() if name != "ceiling"})
     shift = world.shift_onto(shape)
     bridges = tuple(
@@ -61,20 +74,25 @@ def _draw(world: World, land: Land, drawings: Mapping[str, DiskMap], finished: M
     whole = Window.whole(finished.shape, world.window.wrap)
     state = finished_state(world, land, before := whole.take(finished))
     state.mask = state.rain = state.workable = 1.0  # each block has its own
-    stage.work(state)
-    assert state.drawn is not None
-    layers = {name: state.layers[name] for name in ("road", "pad") if name in state.layers}
-    bare = sum(layers.values(), np.zeros(whole.shape, np.float32)) > 0
+    made = building.build(state)
+    assert state.drawn is not None and state.layout is not None
+    bare = np.full(whole.shape, made.levelled)
     bare.flat[state.drawn.river_cells] = True
-    made = {"before": before, "after": state.height, "bare": dilate(bare, 8, whole.wrap), "works": state.drawn.works}
-    for name, values in (made | layers).items():
+    after = np.where(np.isnan(before), np.nan, made.ground)
+    pictures = before, after, dilate(bare, 8, whole.wrap), state.drawn.works
+    for name, values in zip(_DRAWINGS, pictures, strict=True):
         drawings[name].put(whole, values)
     rain = np.broadcast_to(state.rain, whole.shape).flat[state.drawn.heads]
     return {
         **{name: values for name, values in vars(state.drawn).items() if name != "works"},
+        **{f"road-{index}": road.points for index, road in enumerate(made.roads)},
+        "road_guides": [road.index for road in made.roads],
+        "gaps": made.gaps,
+        "gap_radius": _GAP_RADIUS * math.sqrt(math.prod(state.terrain.cell_size)),
+        "pad_levels": list(made.pads.values()),
         "lake_cells": state.lake_cells,
         "inflows": np.maximum(rain - 1, 0) * (world.size / before.size),
-        "layers": np.array(list(layers), str),
+        "layers": np.array([name for name in ("road", "pad") if name in state.layers], str),
         "bridges": [(each.guide, *each.start, *each.end, each.clearance) for each in state.bridges],
     }
 
@@ -82,36 +100,64 @@ def _draw(world: World, land: Land, drawings: Mapping[str, DiskMap], finished: M
 def _build(
     world: World,
     land: Land,
+    tiling: Tiling,
     drawings: Mapping[str, DiskMap],
-    inflows: Array,
+    notes: Notes,
     maps: Mapping[str, DiskMap],
     block: Window,
 ) -> Notes:
-    """The land keeps its fine detail, except on roads and pads and along drawn rivers."""
+    """The land keeps its fine detail, except on pads and along drawn rivers."""
 
-    def drawing(name: str) -> Array:
-        values = block.take(Pyramid((drawings[name],), world.window).at(world.shape))
-        return values if name in ("before", "after") else values.clip(0, 1)
+    def drawing(name: str, window: Window) -> Array:
+        return window.take(Pyramid((drawings[name],), world.window).at(world.shape))
 
-    state, before, after = land.state(block, [*land.layers, "workable", "rain"]), drawing("before"), drawing("after")
-    height, bare = state.height, drawing("bare")
-    built = np.where((after != before) | (bare > 0), after + (height - before) * (1 - bare), height)
+    works = drawing("works", block).clip(0, 1)
+    has_earthworks = bool(len(notes["layers"]) and works.any())
+    window = tiling.around(block, _MARGIN * has_earthworks)
+    state = land.state(window, [*land.layers, "workable", "rain"])
+    before, after, bare = drawing("before", window), drawing("after", window), drawing("bare", window).clip(0, 1)
+    built = np.where((after != before) | (bare > 0), after + (state.height - before) * (1 - bare), state.height)
+    built = np.where(np.isnan(built), state.height, built)
+    del before, after, bare
+    if has_earthworks and not np.isnan(built).all():
+        built = _with_earthworks(world, state, built, notes)
     if "mask" in world.inputs:
-        mask = block.take(world.inputs["mask"].at(world.shape))
-        built = np.where(mask == 1, built, height + (built - height) * mask)
-    state.height = np.where(np.isnan(built) | np.isnan(height), height, built)
-    state.layers["wear"] += height - state.height
-    for name in ("sediment", "debris"):
-        state.layers[name] = (state.layers[name] + np.minimum(state.height - height, 0)).clip(0)
-    state.layers |= {name: drawing(name) for name in ("road", "pad") if name in maps}
-    state.workable = state.workable * (get_map(state, "road") + get_map(state, "pad") < 0.5)
-    state.rain = rain = np.array(state.rain * (get_map(state, "pad") < 0.5), np.float32)
+        state.mask = window.take(world.inputs["mask"].at(world.shape))
+    building.take_heights(state, built)
+    made = {name: get_map(state, name)[block.within(window)] for name in maps if name != "works"}
+    made["works"], made["rain"] = works, made["rain"].copy()
     assert land.drawn is not None
-    for head, inflow in zip(land.drawn.heads, inflows, strict=True):
-        rain[block.inside(np.array([head]))] += inflow
+    for head, inflow in zip(land.drawn.heads, notes["inflows"], strict=True):
+        made["rain"][block.inside(np.array([head]))] += inflow
     for name, stored in maps.items():
-        stored.put(block, drawing(name) if name == "works" else get_map(state, name))
-    return {"range": range_of(state.height)}
+        stored.put(block, made[name])
+    return {"range": range_of(made["height"])}
+
+
+def _with_earthworks(world: World, state: State, ground: Array, notes: Notes) -> Array:
+    """It also draws their layers. Where the world wraps, the window may see a guide on several sides."""
+    layout, window = overview_of(world).state.layout, state.window
+    assert layout is not None and window is not None
+    state.terrain = Terrain(np.zeros((3, 3)), cell_size=world.cell_size)
+    canvas = canvas_of(state, without_holes(ground), layout.relief)
+    shifts = [np.append(canvas.spacing * shift, 0.0) for shift in window.shifts()]
+
+    def copies(line: Line, points: Array) -> list[Line]:
+        return [replace(line, points=points + shift) for shift in shifts]
+
+    levels = zip(layout.pads, notes["pad_levels"].tolist(), strict=True)
+    own_pads = [(copy, level) for pad, level in levels for copy in copies(pad, pad.points)]
+    for pad, level in own_pads:
+        pads.mend_pad(canvas, pad, level)
+    if layout.roads:
+        drawn = {road.index: road for road in layout.roads}
+        graded = (copies(drawn[guide], notes[f"road-{index}"]) for index, guide in enumerate(notes["road_guides"]))
+        ways = roads.build_roads(canvas, [road for own in graded for road in own])
+        roads.cut_gaps(canvas, np.vstack([notes["gaps"] + shift for shift in shifts]), float(notes["gap_radius"]))
+        building.draw_roads(state, canvas, ways)
+    if own_pads:
+        building.draw_pads(state, canvas, own_pads)
+    return canvas.height
 
 
 def _in_world(cells: Array, shape: Shape, world: Shape) -> Array:

@@ -13,14 +13,18 @@ from thalweg.farm.world.maps import Pyramid, Shape
 from thalweg.farm.world.world import World
 from thalweg.landscape import pipelines
 from thalweg.landscape.detail.octaves import add_octaves
+from thalweg.landscape.guides.building import build_guides
 from thalweg.landscape.guides.shaping import shape_source
 from thalweg.landscape.preparation.kept_ground import find_kept_ground, is_kept, mend
+from thalweg.landscape.preparation.sea import gather_inland_sea
 from thalweg.landscape.preparation.spikes import remove_spikes
 from thalweg.landscape.preparation.terraces import smooth_terraces
 from thalweg.landscape.progress import Reporter
 from thalweg.landscape.stage import Stage, Work, run
 from thalweg.landscape.state import State, Whole
 from thalweg.landscape.valleys.climb import cut_gullies
+from thalweg.landscape.valleys.uplift import scale_to_relief
+from thalweg.landscape.water.spillways import drain_kept_ground
 from thalweg.terrain import Array, Terrain
 from thalweg.world_window import Window
 
@@ -30,6 +34,8 @@ _PIPELINES = {
     "refine": pipelines.REFINE,
     "water": pipelines.FIND_WATER,
 }
+# The stages past the fine levels that need the whole land. Each has a counterpart in this package.
+_LATE = (drain_kept_ground, scale_to_relief, gather_inland_sea, *pipelines.LOWLANDS, build_guides)
 
 
 @dataclass(frozen=True)
@@ -48,8 +54,10 @@ def stages_of(process: str) -> Stages:
     stages = _PIPELINES[process][: -len(pipelines.WATER)]
     starts = (index for index, stage in enumerate(stages) if stage.work in (cut_gullies.work, add_octaves.work))
     start = next(starts, len(stages))
-    rest, is_late = stages[start:], {stage.work for stage in pipelines.LOWLANDS}
-    fine = tuple(stage for stage in rest if isinstance(stage.reach, int) and stage.work not in is_late)
+    rest, is_late = stages[start:], {stage.work for stage in _LATE}
+    fine = tuple(stage for stage in rest if stage.work not in is_late)
+    if strays := [stage.work.__name__ for stage in fine if not isinstance(stage.reach, int)]:
+        raise NotImplementedError(f"Blocks cannot run {strays}. Plan before `cut_gullies`, or add a counterpart.")
     return Stages(stages[:start], fine, tuple(stage for stage in rest if stage not in fine))
 
 

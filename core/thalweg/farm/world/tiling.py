@@ -52,6 +52,15 @@ class Tiling:
         for (top, bottom), (left, right) in product(*map(pairwise, self.cuts)):
             yield self.area.between((top, left), (bottom, right))
 
+    def around(self, block: Window, margin: int) -> Window:
+        """A block with as much of a margin as lies in the area."""
+        grown = block.grown(margin)
+        if self.area.shape == self.area.world:
+            return grown
+        parts = list(zip(grown.slices, self.area.slices, strict=True))
+        starts = tuple(max(own.start, limit.start) for own, limit in parts)
+        return self.area.between(starts, tuple(min(own.stop, limit.stop) for own, limit in parts))
+
     def position(self, block: Window) -> tuple[int, int]:
         """Its row and column among the blocks."""
         return self.cuts[0].index(block.corner[0]), self.cuts[1].index(block.corner[1])

@@ -39,6 +39,8 @@ class Canvas:
     """float64, with no holes. It is changed in place."""
     grid: Grid
     backend: type[Backend]
+    width: float
+    """That of a square of the whole map's area, of which the canvas may be a window."""
     sea_level: float
     relief: float
     talus: float
@@ -47,10 +49,6 @@ class Canvas:
     @cached_property
     def cell(self) -> float:
         return math.sqrt(self.grid.cell_area)
-
-    @cached_property
-    def width(self) -> float:
-        return self.cell * math.sqrt(self.height.size)
 
     @cached_property
     def spacing(self) -> Array:
@@ -84,6 +82,12 @@ class Canvas:
         """(n, 8): the neighbours of each cell. Past an edge, the edge's own cells stand in."""
         rows, cols = np.divmod(cells[:, None], self.height.shape[1])
         return np.ravel_multi_index((rows + ROW_STEP, cols + COL_STEP), self.height.shape, mode="clip")
+
+    def pits_among(self, cells: Array) -> Array:
+        """Those that have no lower neighbour."""
+        height = self.height.ravel()
+        pits: Array = cells[height[cells] <= height[self.beside(cells)].min(axis=1)]
+        return pits
 
     def sample(self, points: Array, values: Array | None = None) -> Array:
         """The heights, or another map, between cells."""
@@ -159,8 +163,9 @@ def canvas_of(state: State, height: Array, relief: float, outlets: Array | None 
     cell_size = dx * state.shape[1] / cols, dy * state.shape[0] / rows
     return Canvas(
         height=np.array(height, np.float64, order="C"),
-        grid=Grid.around(height, cell_size, edges=state.settings.edges, outlets=outlets),
+        grid=Grid.around(height, cell_size, edges=state.settings.edges, outlets=outlets, window=state.window),
         backend=state.backend,
+        width=math.sqrt(dx * dy * state.size),
         sea_level=state.sea_level,
         relief=relief,
         talus=math.tan(math.radians(state.settings.talus_angle)),

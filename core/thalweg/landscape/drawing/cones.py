@@ -30,6 +30,8 @@ def cut_to_cones(
         if seeded < len(cones):
             index, seeded = seeded, seeded + 1
             row, col = round(cones[index, _SOUTH] / dy), round(cones[index, _EAST] / dx)
+            row = row if wrap[0] else min(max(row, 0), rows - 1)  # a cone may reach in from beyond a window
+            col = col if wrap[1] else min(max(col, 0), cols - 1)
             around = int(radius / min(dx, dy)) + 1
         else:
             row, col = divmod(int(queue[head]), cols)

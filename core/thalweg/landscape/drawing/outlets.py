@@ -34,8 +34,6 @@ def drain_new_hollows(canvas: Canvas, before: Array) -> None:
     """Open a way out of each depression that has been made since the ground stood at `before`."""
     was_dry, streams = canvas.streams(before).water <= before.ravel(), canvas.streams()
     height = canvas.height.ravel()
-    cells = np.flatnonzero((streams.water > height) & was_dry)
-    pits = cells[height[cells] <= height[canvas.beside(cells)].min(axis=1)]
-    open_outlets(
-        canvas, streams, sorted(zip(pits.tolist(), height[pits].tolist(), strict=True), key=lambda pit: pit[1])
-    )
+    pits = canvas.pits_among(np.flatnonzero((streams.water > height) & was_dry))
+    pits = pits[np.argsort(height[pits], kind="stable")]
+    open_outlets(canvas, streams, zip(pits.tolist(), height[pits].tolist(), strict=True))

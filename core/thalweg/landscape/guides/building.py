@@ -1,6 +1,6 @@
 """Makes the guides exact on the finished land, and tells the water of them."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from thalweg.landscape.drawing import curves
 from thalweg.landscape.drawing.canvas import Canvas, Streams, canvas_of
 from thalweg.landscape.guides import lakes, pads, ridges, rivers, roads
 from thalweg.landscape.guides.layout import Layout
+from thalweg.landscape.guides.lines import Line
 from thalweg.landscape.guides.outlines import patch_around
 from thalweg.landscape.guides.shaping import hold_water
 from thalweg.landscape.preparation.holes import without_holes
@@ -32,8 +33,26 @@ _LEAST_LAKE = 0.002
 _OFF_THE_GROUND, _LEAST_CLEARANCE = 5e-4, 0.1
 
 
+@dataclass(frozen=True, kw_only=True)
+class Earthworks:
+    """What a large world needs to build the same roads and pads on finer cells."""
+
+    ground: Array
+    """As it stood before the roads."""
+    roads: list[Line]
+    gaps: Array
+    """As `Gaps.points`."""
+    pads: dict[Line, float]
+    levelled: Array | bool = False
+    """A map of the pads with their swales."""
+
+
 @routed
 def build_guides(state: State) -> None:
+    build(state)
+
+
+def build(state: State) -> Earthworks:
     assert state.layout is not None
     missing = np.isnan(state.height)
     outlets = dilate(missing, 8, state.wrap) if missing.any() else None
@@ -45,19 +64,25 @@ def build_guides(state: State) -> None:
     hold_water(canvas, layout, 1.0)
     works, crossing = canvas.height > eroded, np.empty(0, int)
     del eroded
+    made = Earthworks(ground=canvas.height, roads=[], gaps=np.empty((0, 3)), pads=layout.pads)
     if layout.roads:
         before, streams = canvas.height.copy(), canvas.streams()
-        ways = roads.build_roads(canvas, layout.roads, _waters(canvas, layout, streams))
+        graded = roads.grade_all(canvas, layout.roads, _waters(canvas, layout, streams))
+        ways = roads.build_roads(canvas, graded)
         works |= nearest(canvas.height != before, canvas.grid.cell_size, state.wrap)[0] < _ROADSIDE * canvas.width
         least = min(source_share(state.settings.river_density, canvas.height.size), _LARGEST_DAMMED)
-        crossing = roads.let_rivers_through(canvas, before, streams, least, _drawn_cells(canvas, layout))
-        _draw_roads(state, canvas, ways)
+        gaps = roads.let_rivers_through(canvas, before, streams, least, _drawn_cells(canvas, layout))
+        made, crossing = replace(made, ground=before, roads=graded, gaps=gaps.points), gaps.blocked
+        draw_roads(state, canvas, ways)
+        state.bridges = tuple(bridge for way in ways for bridge in _bridges(canvas, way))
     if layout.pads:
-        works |= _draw_pads(state, canvas, layout)
-    _take_heights(state, canvas)
+        made = replace(made, levelled=draw_pads(state, canvas, list(layout.pads.items())))
+        works |= made.levelled
+    take_heights(state, canvas.height)
     flooded = (lakes.flooded_cells(canvas, lake, level) for lake, level in layout.lakes.items())
     state.lake_cells = np.concatenate((state.lake_cells, *flooded))
     state.drawn = _drawn_water(state, canvas, layout, works, crossing if state.settings.river_density else crossing[:0])
+    return made
 
 
 def _on_eroded_land(canvas: Canvas, layout: Layout) -> Layout:
@@ -80,10 +105,9 @@ def _drawn_cells(canvas: Canvas, layout: Layout) -> Array:
     return np.concatenate([np.empty(0, int), *(rivers.course(canvas, river) for river in layout.rivers)])
 
 
-def _draw_roads(state: State, canvas: Canvas, ways: list[roads.Roadway]) -> None:
-    """The `road` layer, which has gaps at fords and bridges, and the bridges."""
+def draw_roads(state: State, canvas: Canvas, ways: list[roads.Roadway]) -> None:
+    """The `road` layer, which has gaps at fords and bridges."""
     layer, bed = np.zeros(state.shape, np.float32), np.zeros(state.shape, bool)
-    bridges: list[Bridge] = []
     tolerance = _OFF_THE_GROUND * canvas.relief
     for way in ways:
         cells = way.bed.cells
@@ -91,14 +115,13 @@ def _draw_roads(state: State, canvas: Canvas, ways: list[roads.Roadway]) -> None
         whole = gap < max(tolerance, _LEAST_CLEARANCE * canvas.cell)
         layer.ravel()[cells] = np.maximum(layer.ravel()[cells], way.cover * whole)
         bed.ravel()[cells[gap < tolerance]] = True
-        bridges += _bridges(canvas, way, tolerance)
-    state.layers["road"], state.bridges = layer, tuple(bridges)
+    state.layers["road"] = layer
     state.workable = np.where(bed, np.float32(0), state.workable)
 
 
-def _bridges(canvas: Canvas, way: roads.Roadway, tolerance: float) -> list[Bridge]:
+def _bridges(canvas: Canvas, way: roads.Roadway) -> list[Bridge]:
     ground, bridges = canvas.sample(way.points), []
-    for span in curves.runs(way.points[:, 2] - ground > tolerance):
+    for span in curves.runs(way.points[:, 2] - ground > _OFF_THE_GROUND * canvas.relief):
         if (way.points[span, 2] - ground[span]).max() > _LEAST_CLEARANCE * canvas.cell:
             first, last = max(span.start - 1, 0), min(span.stop, len(ground) - 1)
             start, end = _in_metres(canvas, way.points[[first, last]])
@@ -107,11 +130,11 @@ def _bridges(canvas: Canvas, way: roads.Roadway, tolerance: float) -> list[Bridg
     return bridges
 
 
-def _draw_pads(state: State, canvas: Canvas, layout: Layout) -> Array:
+def draw_pads(state: State, canvas: Canvas, levels: list[tuple[Line, float]]) -> Array:
     """The `pad` layer. Returns the pads with their swales."""
     layer, works = np.zeros(state.shape, np.float32), np.zeros(state.shape, bool)
     level = np.zeros(state.shape, bool)
-    for pad, height in layout.pads.items():
+    for pad, height in levels:
         patch = patch_around(canvas, pad.points, pads.margin(canvas))
         whole = canvas.height[patch.window] == height
         layer[patch.window] = np.maximum(layer[patch.window], (0.5 - patch.outside / canvas.cell).clip(0, 1) * whole)
@@ -123,10 +146,10 @@ def _draw_pads(state: State, canvas: Canvas, layout: Layout) -> Array:
     return works
 
 
-def _take_heights(state: State, canvas: Canvas) -> None:
+def take_heights(state: State, built: Array) -> None:
     """Kept ground stays, even under a guide."""
     mask, before = state.mask, state.height
-    state.height = np.where(mask == 1, canvas.height, before + (canvas.height - before) * mask).astype(before.dtype)
+    state.height = np.where(mask == 1, built, before + (built - before) * mask).astype(before.dtype)
     state.height[np.isnan(before)] = np.nan
     state.layers["wear"] += before - state.height
     for name in ("sediment", "debris"):

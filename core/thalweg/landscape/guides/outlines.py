@@ -50,6 +50,8 @@ def patch_around(canvas: Canvas, outline: Array, margin: float) -> Patch:
     closest = place.reshape(-1, 2)[nearest(on_line, canvas.grid.cell_size, canvas.grid.wrap)[1]]
     gap = abs(closest - np.moveaxis(np.indices(size), 0, -1) - 0.5)
     away = np.linalg.norm(np.where(wrap, np.minimum(gap, shape - gap), gap) * canvas.spacing, axis=-1)
+    if not seen.any():  # on a window that the outline misses, or that lies within it
+        away.fill(np.inf)
     return Patch(window=np.s_[top:bottom, left:right], outside=np.where(_enclosed(points, size), -away, away))
 
 

@@ -36,17 +36,16 @@ def pad_level(canvas: Canvas, pad: Line, lakes: Mapping[Line, float]) -> float:
 
 def margin(canvas: Canvas) -> float:
     """Metres from an outline to the far side of its swale."""
-    return float(np.hypot(*canvas.spacing)) + _swale(canvas)
+    return _apron(canvas) + _swale(canvas)
 
 
 def level_pad(canvas: Canvas, pad: Line, level: float) -> tuple[int, float]:
     """Returns the cell and the height from which its swale must drain."""
-    beyond = pad.points[:, :2] + curves.normals(pad.points) * np.sign(curves.signed_area(pad.points)) * 2 * margin(
-        canvas
-    )
+    outwards = curves.normals(pad.points) * np.sign(curves.signed_area(pad.points))
+    beyond = pad.points[:, :2] + outwards * 2 * margin(canvas)
     misfit = float(np.quantile(abs(canvas.sample(np.vstack((pad.points[:, :2], beyond))) - level), 0.95))
     blend = max(float(np.clip(misfit / _BLEND_SLOPE / canvas.width, *_BLEND)) * canvas.width, 3 * canvas.cell)
-    apron, swale = margin(canvas) - _swale(canvas), _swale(canvas)
+    apron, swale = _apron(canvas), _swale(canvas)
     patch = patch_around(canvas, pad.points, margin(canvas) + blend)
     ground, away = canvas.height[patch.window], patch.outside - apron
     near = ramp(2 * away / swale) * ramp(2 - away / swale)
@@ -62,9 +61,14 @@ def level_pad(canvas: Canvas, pad: Line, level: float) -> tuple[int, float]:
 def mend_pad(canvas: Canvas, pad: Line, level: float) -> None:
     """Make up what the valleys of other guides took from it."""
     patch = patch_around(canvas, pad.points, margin(canvas))
-    cells = patch.cells(canvas, patch.outside <= margin(canvas) - _swale(canvas))
+    cells = patch.cells(canvas, patch.outside <= _apron(canvas))
     canvas.bank(canvas.centres(cells[canvas.height.ravel()[cells] < level]), level, 2 * _BLEND_SLOPE)
     canvas.height.ravel()[cells] = level
+
+
+def _apron(canvas: Canvas) -> float:
+    """Level ground reaches this far past an outline, so that every sample within it is level."""
+    return float(np.hypot(*canvas.spacing))
 
 
 def _swale(canvas: Canvas) -> float:

@@ -1,6 +1,6 @@
 """Roads: an easy grade, a bed that is level across, its cuttings and banks, and a way through them for each river."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -34,6 +34,16 @@ class Roadway:
     """How much of each of those cells the road's own width covers."""
 
 
+@dataclass(frozen=True, kw_only=True)
+class Gaps:
+    """The ways that were opened for rivers."""
+
+    points: Array
+    """(n, 3): the middle of each cell on them, and its floor."""
+    blocked: Array
+    """The flat indices of those that had to be cut."""
+
+
 def grade(canvas: Canvas, road: Line, waters: Array, built: list[Array]) -> Array:
     """The road's points with their heights. It stays above `waters`, and meets the roads that are `built`."""
     points = road.points.copy()
@@ -63,11 +73,16 @@ def bring_land_to(canvas: Canvas, points: Array) -> None:
     canvas.height[:] += canvas.swell(points, misfit, slope) - canvas.swell(points, -misfit, slope)
 
 
-def build_roads(canvas: Canvas, roads: list[Line], waters: Array) -> list[Roadway]:
-    graded: dict[Line, Array] = {}
+def grade_all(canvas: Canvas, roads: list[Line], waters: Array) -> list[Line]:
+    """The roads with their heights. Those that were given heights come first, and the others meet them."""
+    graded: list[Line] = []
     for road in sorted(roads, key=lambda road: not road.has_heights):
-        graded[road] = grade(canvas, road, waters, list(graded.values()))
-    ways = [_earthworks(canvas, road, canvas.dense(points)) for road, points in graded.items()]
+        graded.append(replace(road, points=grade(canvas, road, waters, [other.points for other in graded])))
+    return graded
+
+
+def build_roads(canvas: Canvas, graded: list[Line]) -> list[Roadway]:
+    ways = [_earthworks(canvas, road, canvas.dense(road.points)) for road in graded]
     nearest = np.full(canvas.height.size, np.inf, np.float32)
     for way in ways:  # last, as one road's bank may have spilled over another
         own = way.bed.outside < nearest[way.bed.cells]
@@ -76,8 +91,8 @@ def build_roads(canvas: Canvas, roads: list[Line], waters: Array) -> list[Roadwa
     return ways
 
 
-def let_rivers_through(canvas: Canvas, before: Array, streams: Streams, least_share: float, drawn: Array) -> Array:
-    """Open a gap for each drawn river, and wherever a bank dams another. Returns the cells that were cut for them.
+def let_rivers_through(canvas: Canvas, before: Array, streams: Streams, least_share: float, drawn: Array) -> Gaps:
+    """Open a gap for each drawn river, and wherever a bank dams another.
 
     `before` and `streams` are the ground and its routing with no roads. Other rivers ford them, or take their ditches.
     """
@@ -87,22 +102,31 @@ def let_rivers_through(canvas: Canvas, before: Array, streams: Streams, least_sh
     banks = np.where(np.isin(beside, drawn), np.inf, height[beside]).min(axis=1) - 1e-4 * canvas.relief
     floors = np.minimum(np.minimum(old, height)[touched], banks)
     is_lake = streams.water[touched] > old[touched]
-    opened = [_open(canvas, streams, touched, np.where(is_lake, streams.water[touched], floors))]
+    for_drawn = _open(canvas, streams, touched, np.where(is_lake, streams.water[touched], floors))
 
     now = canvas.streams()
-    dammed = np.flatnonzero((now.water > np.maximum(streams.water, height)) & (now.share >= least_share))
-    pits = dammed[height[dammed] <= height[canvas.beside(dammed)].min(axis=1)]
-    opened.append(
-        _open(canvas, streams, pits, np.where(streams.water[pits] > old[pits], streams.water[pits], height[pits]))
+    pits = canvas.pits_among(
+        np.flatnonzero((now.water > np.maximum(streams.water, height)) & (now.share >= least_share))
     )
-    return np.concatenate(opened)
+    floors = np.where(streams.water[pits] > old[pits], streams.water[pits], height[pits])
+    for_others = _open(canvas, streams, pits, floors)
+    return Gaps(
+        points=np.vstack((for_drawn.points, for_others.points)),
+        blocked=np.concatenate((for_drawn.blocked, for_others.blocked)),
+    )
 
 
-def _open(canvas: Canvas, streams: Streams, sources: Array, floors: Array) -> Array:
+def cut_gaps(canvas: Canvas, points: Array, radius: float) -> None:
+    canvas.cut(points, points[:, 2], _ABUTMENT, radius)
+
+
+def _open(canvas: Canvas, streams: Streams, sources: Array, floors: Array) -> Gaps:
     cells, floors = ways_out(canvas, streams, zip(sources.tolist(), floors.tolist(), strict=True))
-    blocked = cells[canvas.height.ravel()[cells] > floors]
-    canvas.cut(canvas.centres(cells), floors, _ABUTMENT, canvas.cell / 2)
-    return blocked
+    gaps = Gaps(
+        points=np.column_stack((canvas.centres(cells), floors)), blocked=cells[canvas.height.ravel()[cells] > floors]
+    )
+    cut_gaps(canvas, gaps.points, canvas.cell / 2)
+    return gaps
 
 
 def _earthworks(canvas: Canvas, road: Line, points: Array) -> Roadway:
