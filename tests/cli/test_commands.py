@@ -97,10 +97,20 @@ def test_a_sloped_fill_still_drains_from_its_file(run):
     assert (lowest_around < height[1:-1, 1:-1]).all()
 
 
-@pytest.mark.parametrize("command", ["erode --resolution 111", "water --for unity", "erode --for unity"])
+@pytest.mark.parametrize(
+    "command",
+    [
+        "erode --resolution 111 dem.tif",
+        "water --for unity dem.tif",
+        "erode --for unity dem.tif",
+        "texture --for unity first",
+    ],
+)
 def test_a_resampled_map_stays_in_place(run, command):
     save_tiff(Path("dem.tif"), 500 * ground(), **UTM)
-    run(f"{command} dem.tif -o out")
+    if "first" in command:
+        run("water dem.tif -o first")
+    run(f"{command} -o out")
     terrain = thalweg.read("out")
     assert terrain.shape == ((65, 65) if "unity" in command else (79, 111))
     transform, (rows, cols) = rasterio.Affine(*terrain.place.transform), terrain.shape

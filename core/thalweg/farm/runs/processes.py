@@ -33,7 +33,7 @@ from thalweg.hydrology.filling import fill
 from thalweg.landscape.erosion import erode
 from thalweg.landscape.generation import generate
 from thalweg.landscape.hydrography import find_water
-from thalweg.landscape.preparation.resolution import at_resolution, cell_size_at
+from thalweg.landscape.preparation.resolution import at_resolution
 from thalweg.landscape.refinement import refine
 from thalweg.landscape.result import Landscape
 from thalweg.landscape.state import BYTES_PER_CELL
@@ -140,13 +140,17 @@ def _generate(run: Run, inputs: Inputs, shape: Shape, backend: str, report: Repo
 
 
 def _stretched(landscape: Landscape, shape: Shape) -> Landscape:
+    """The same ground in other cells. Its corners stay, so rivers and lakes, which are in metres, keep their places."""
     if landscape.height.shape == shape:
         return landscape
+    ground = Terrain(landscape.height, cell_size=landscape.cell_size, place=landscape.place)
+    terrain = at_resolution(ground, shape, wrap=(False, False))
     return replace(
         landscape,
-        height=resample(landscape.height, shape, corners=True),
+        height=terrain.height,
         layers={name: resample(values, shape, corners=True) for name, values in landscape.layers.items()},
-        cell_size=cell_size_at(landscape.cell_size, landscape.height.shape, shape),
+        cell_size=terrain.cell_size,
+        place=terrain.place,
     )
 
 
