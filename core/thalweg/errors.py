@@ -1,6 +1,6 @@
 """The errors that a user can cause. Each message names the cause and the cure."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from difflib import get_close_matches
 
 
@@ -32,3 +32,9 @@ def require_type(what: str, value: object, expected: type) -> None:
     if not isinstance(value, expected):
         name = expected.__name__
         raise InputError(f"{what} must be a thalweg.{name}, not {type(value).__name__}. Make one with {name}(...).")
+
+
+def some_of(names: Sequence[str], most: int = 3) -> str:
+    """The first few for a message, and how many more there are."""
+    shown = ", ".join(names[:most])
+    return f"{shown} and {len(names) - most} more" if len(names) > most else shown

@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from thalweg.backends import preferred_backend
+from thalweg.cores import THREADS_VARIABLE, allowed_cores
 from thalweg.errors import ThalwegError
 from thalweg.farm.runs.rendering import find_blender
-from thalweg.files.cores import THREADS_VARIABLE, allowed_cores
 from thalweg.limits import shared_memory
 from thalweg.version import __version__
 

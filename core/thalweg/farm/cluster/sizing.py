@@ -1,7 +1,7 @@
 """How many workers to start on this machine."""
 
+from thalweg.cores import allowed_cores
 from thalweg.errors import InputError
-from thalweg.files.cores import allowed_cores
 
 
 def check_workers(scheduler: str | None, workers: int | None) -> None:

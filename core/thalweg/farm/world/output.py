@@ -24,8 +24,9 @@ from thalweg.files.stored_maps import HEIGHT, Piece
 from thalweg.files.writing import PREVIEW_NAME
 from thalweg.files.writing.assets import Assets, make_assets
 from thalweg.files.writing.encoders import Encoder, Written, encode_exr, encode_png
-from thalweg.files.writing.folder import Contents, encode_preview, publish
+from thalweg.files.writing.folder import encode_preview
 from thalweg.files.writing.maps import encode_piece, plan_files, plan_map, stream_piece
+from thalweg.files.writing.publishing import Contents, publish
 from thalweg.files.writing.streams import stream_png
 from thalweg.files.writing.texture_files import picture_shape, plan_textures, splat_pixels
 from thalweg.landscape.result import Landscape
