@@ -28,12 +28,15 @@ def require_room(shape: tuple[int, ...], bytes_per_cell: float) -> None:
         raise InputError(
             f"A {rows} x {cols} map is past the limit of {MAX_CELLS:,} cells (30,000 x 30,000). Use a lower resolution."
         )
-    needed = rows * cols * bytes_per_cell
+    if lack := lack_of_memory(rows * cols * bytes_per_cell):
+        raise ThalwegError(f"A {rows} x {cols} map {lack}. Use a lower resolution or close other programs.")
+
+
+def lack_of_memory(needed: float) -> str | None:
+    """What is needed and what is free, for a message. None if so many bytes fit."""
     if needed > _ALWAYS_FITS and needed > (free := free_memory()):
-        raise ThalwegError(
-            f"A {rows} x {cols} map needs about {needed / 1e9:.1f} GB of memory and {free / 1e9:.1f} GB are free. "
-            "Use a lower resolution or close other programs."
-        )
+        return f"needs about {needed / 1e9:.1f} GB of memory and {free / 1e9:.1f} GB are free"
+    return None
 
 
 def require_disk(folder: Path, needed: float) -> None:

@@ -92,8 +92,9 @@ def test_flat_and_tiny_terrains(tmp_path, format):
     assert (thalweg.read(tmp_path).height == 0.25).all()
 
 
-def test_chosen_layers(tmp_path, landscape):
-    thalweg.write(landscape, tmp_path, layers=["river", "Flow"])
+@pytest.mark.parametrize("collection", [list, set])
+def test_chosen_layers(tmp_path, landscape, collection):
+    thalweg.write(landscape, tmp_path, layers=collection(["river", "Flow"]))
     assert {path.stem for path in tmp_path.glob("*.exr")} == {"height", "river", "flow"}
     with pytest.warns(thalweg.ThalwegWarning, match="without drainage"):
         assert not read_landscape(tmp_path).layers["wetness"].any()

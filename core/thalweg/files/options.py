@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Set
 from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import Any, ClassVar
@@ -57,7 +58,7 @@ def _nodata(value: Any) -> float | str | None:
 
 def _layers(value: Any) -> tuple[str, ...]:
     words = value.split(",") if isinstance(value, str) else value
-    if not isinstance(words, tuple | list):
+    if not isinstance(words, tuple | list | Set):
         raise InputError(f"layers is {value!r}. Give a list of names, 'all' or 'none'.")
     names = [str(word).strip().lower() for word in words]
     for name in names:
@@ -105,6 +106,11 @@ class DecodeSettings(Settings):
         "Whether neighbouring tiles repeat a row or column",
         choices=("auto", "shared", "separate"),
     )
+
+    @property
+    def is_decoded_by_hand(self) -> bool:
+        """Whether any of these is given, which asks for a file's own numbers and not what a record makes of them."""
+        return any(getattr(self, name) != usual for name, usual in vars(DecodeSettings()).items())
 
 
 @dataclass(frozen=True, kw_only=True)

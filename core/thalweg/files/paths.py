@@ -11,12 +11,10 @@ from pathlib import Path
 from typing import TypeAlias
 
 from thalweg.errors import InputError
-from thalweg.limits import free_memory
+from thalweg.limits import lack_of_memory
 from thalweg.windows import reachable
 
 PathLike: TypeAlias = str | os.PathLike[str]
-
-_ALWAYS_FITS = 1 << 26
 
 
 def as_path(path: PathLike) -> Path:
@@ -67,12 +65,8 @@ def conversion(path: Path) -> str:
 
 def require_room_for(path: Path, times: float) -> None:
     """Refuse a file whose reading takes so many times its size, if that is not free."""
-    needed = path.stat().st_size * times
-    if needed > _ALWAYS_FITS and needed > (free := free_memory()):
-        raise InputError(
-            f"Reading {path.name} needs about {needed / 1e9:.1f} GB of memory and {free / 1e9:.1f} GB are free. "
-            "Cut it smaller, or close other programs."
-        )
+    if lack := lack_of_memory(path.stat().st_size * times):
+        raise InputError(f"Reading {path.name} {lack}. Cut it smaller, or close other programs.")
 
 
 def digest(path: Path) -> str:

@@ -36,6 +36,11 @@ def encode_record(contents: Record) -> bytes:
     return (json.dumps(record, indent=2, allow_nan=False) + "\n").encode()
 
 
+def is_result(path: Path) -> bool:
+    """Whether it is a result's folder or its record."""
+    return path.name == RECORD_NAME or (path / RECORD_NAME).exists()
+
+
 def result_folder(path: Path) -> Path:
     """A result can be named by its folder or by its record."""
     return path.parent if path.name == RECORD_NAME else path

@@ -24,7 +24,7 @@ from thalweg.farm.world.budget import Means
 from thalweg.files.options import ExportSettings, ReadSettings
 from thalweg.files.ownership import require_replaceable
 from thalweg.files.reading import read_landscape
-from thalweg.files.record import RECORD_NAME, read_record, result_folder
+from thalweg.files.record import is_result, read_record, result_folder
 from thalweg.files.vectors import RIVERS_NAME
 from thalweg.files.writing import bare_landscape, file_names, write_result
 from thalweg.files.writing.assets import require_room_for_assets
@@ -61,7 +61,8 @@ def carry_out(
     report: Report = lambda *_: None,
 ) -> Landscape:
     """Check that the result can be written, then make and write it. By blocks, it returns an overview."""
-    export, terrain, (wanted, shape) = run.get(ExportSettings), inputs.terrain, shapes_of(run, inputs)
+    export, terrain = run.get(ExportSettings), inputs.terrain
+    wanted, shape = shapes_of(run, inputs)
     protected = [*run.files.values(), *protected]
     if shape != wanted:
         sizes = (f"{cols} x {rows}" for rows, cols in (shape, wanted))
@@ -174,10 +175,9 @@ def _water(run: Run, inputs: Inputs, shape: Shape, backend: str, report: Report)
 
 def _texture(run: Run, inputs: Inputs, shape: Shape, backend: str, report: Report) -> Landscape:
     """A result that is taken as it stands keeps its water and its layers."""
-    source, finds_water = run.files["height"], any(type(entry) is WaterSettings for entry in run.settings)
-    is_result = (source / RECORD_NAME).is_file() or source.name == RECORD_NAME
-    is_changed = finds_water or inputs.maps or run.get(ReadSettings) != ReadSettings()
-    if is_result and not is_changed and RIVERS_NAME in read_record(result_folder(source))["files"]:
+    source = run.files["height"]
+    is_changed = run.has(WaterSettings) or inputs.maps or run.get(ReadSettings) != ReadSettings()
+    if is_result(source) and not is_changed and RIVERS_NAME in read_record(result_folder(source))["files"]:
         return _stretched(read_landscape(source), shape)
     return _water(run, inputs, shape, backend, report)
 

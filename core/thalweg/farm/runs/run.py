@@ -56,9 +56,9 @@ class FillSettings(Settings):
 
 
 def _region(value: Any) -> tuple[int, ...] | None:
-    numbers = value.replace(",", " ").split() if isinstance(value, str) else value
     if value is None:
         return None
+    numbers = value.replace(",", " ").split() if isinstance(value, str) else value
     if not (
         isinstance(numbers, list | tuple) and len(numbers) == 4 and all(str(number).isdecimal() for number in numbers)
     ):
@@ -114,9 +114,12 @@ class Run:
     def get(self, settings_class: type[S]) -> S:
         return next((entry for entry in self.settings if type(entry) is settings_class), settings_class())
 
+    def has(self, settings_class: type[Settings]) -> bool:
+        return settings_class in map(type, self.settings)
+
     @property
     def is_by_blocks(self) -> bool:
-        return WorldSettings in map(type, self.settings)
+        return self.has(WorldSettings)
 
     def by_blocks(self) -> "Run":
         return self if self.is_by_blocks else replace(self, settings=(*self.settings, WorldSettings()))

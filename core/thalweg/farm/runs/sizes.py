@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import asdict
-from typing import TypeAlias
 
 from thalweg.farm.runs.run import Inputs, ResolutionSettings, Run
 from thalweg.farm.world import budget
@@ -11,7 +10,7 @@ from thalweg.files.options import ExportSettings, MapSettings, ReadSettings
 from thalweg.files.reading import read, read_map
 from thalweg.files.reading.large.heightmaps import LargeTerrain, open_heights, open_map
 from thalweg.files.reading.large.sources import open_large
-from thalweg.files.writing.engines import fitted_shape
+from thalweg.files.writing.engines import Shape, fitted_shape
 from thalweg.landscape.generation import generated_shape
 from thalweg.landscape.preparation.resolution import cell_size_at
 from thalweg.landscape.refinement import default_resolution
@@ -19,7 +18,6 @@ from thalweg.resampling import scaled_shape
 from thalweg.settings.look import GenerationSettings
 from thalweg.terrain import Terrain
 
-Shape: TypeAlias = tuple[int, int]
 BY_BLOCKS = ("erode", "refine", "generate", "water", "fill")
 """The processes that can go by blocks."""
 
@@ -54,9 +52,8 @@ def shapes_of(run: Run, inputs: Inputs) -> tuple[Shape, Shape]:
 
 def goes_by_blocks(run: Run, inputs: Inputs, means: budget.Means) -> bool:
     shape = shapes_of(run, inputs)[1]
-    return isinstance(inputs.terrain, LargeTerrain) or _goes_by_blocks(
-        run, inputs.terrain.shape if inputs.terrain else shape, shape, means
-    )
+    source = inputs.terrain.shape if inputs.terrain else shape
+    return isinstance(inputs.terrain, LargeTerrain) or _goes_by_blocks(run, source, shape, means)
 
 
 def _wanted_shape(run: Run, source: Shape) -> Shape:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from pathlib import Path, PurePosixPath
 
-from thalweg.errors import InputError
+from thalweg.errors import InputError, some_of
 from thalweg.files.options import DecodeSettings, ReadSettings
 from thalweg.files.reading.archives import MOST_FILES, Scratch, archive_kind
 from thalweg.files.reading.channels import HEIGHT_WORDS
@@ -45,7 +45,7 @@ def naming(member: Member) -> Iterator[None]:
 
 def members_of(path: Path, scratch: Scratch, prefix: str = "", layer: int = 0) -> list[Member]:
     """Every file below a folder or in an archive, with those of the archives among them."""
-    if kind := None if path.is_dir() else archive_kind(path):
+    if not path.is_dir() and (kind := archive_kind(path)):
         path, layer = scratch.unpack(path, kind, layer + 1), layer + 1
     members = []
     for file in _files_below(path):
@@ -97,8 +97,7 @@ def several_maps(members: list[Member], settings: DecodeSettings, fault: str) ->
 
 
 def listed(members: list[Member], most: int = 3) -> str:
-    names = ", ".join(member.name for member in members[:most])
-    return names + f" and {len(members) - most} more" * (len(members) > most)
+    return some_of([member.name for member in members], most)
 
 
 def _files_below(folder: Path) -> list[Path]:

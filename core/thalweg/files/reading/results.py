@@ -13,7 +13,7 @@ from thalweg.files.paths import PathLike, as_path
 from thalweg.files.reading.raster import Raster
 from thalweg.files.reading.recorded_maps import read_piece, read_whole
 from thalweg.files.reading.samples import Samples
-from thalweg.files.record import RECORD_NAME, Record, read_record, result_folder, trusting
+from thalweg.files.record import RECORD_NAME, Record, is_result, read_record, result_folder, trusting
 from thalweg.files.stored_maps import HEIGHT, StoredMap
 from thalweg.files.vectors import BRIDGES_NAME, LAKES_NAME, RIVERS_NAME, Frame, read_bridges, read_lakes, read_rivers
 from thalweg.landscape.result import ALL_LAYERS, LAYERS, Landscape
@@ -55,19 +55,16 @@ def read_landscape(folder: PathLike) -> Landscape:
 
 def read_recorded(path: Path, settings: DecodeSettings) -> Samples | None:
     """A result's heights, or one of its files. None if no record describes the path."""
-    whole = path.name == RECORD_NAME or (path / RECORD_NAME).exists()
+    whole = is_result(path)
     folder = path if path.is_dir() else path.parent
-    # Flags that say how to decode a file ask for its own numbers.
-    decoded_by_hand = any(getattr(settings, name) != value for name, value in vars(DecodeSettings()).items())
-    if whole and decoded_by_hand:
+    if whole and settings.is_decoded_by_hand:
         raise InputError(f"{path} is a result, whose record says how to decode it. Name one of its files instead.")
-    if not whole and (
-        decoded_by_hand or path.is_dir() or not _is_named_like_ours(path) or not (folder / RECORD_NAME).is_file()
-    ):
+    if not whole and (settings.is_decoded_by_hand or not _may_be_part_of_result(path)):
         return None
     record = read_record(folder)
     with trusting(folder / RECORD_NAME):
-        maps, place = {name: StoredMap.from_record(entry) for name, entry in record["maps"].items()}, _place(record)
+        maps = {name: StoredMap.from_record(entry) for name, entry in record["maps"].items()}
+        place = _place(record)
         if whole:
             require_room(record["shape"], 24)
             values = read_whole(folder, maps[HEIGHT], tuple(record["shape"]))
@@ -76,7 +73,8 @@ def read_recorded(path: Path, settings: DecodeSettings) -> Samples | None:
             if not matches:
                 return None
             stored, piece = matches[0]
-            values, place = read_piece(folder, stored, piece), place and moved(place, col=piece.column, row=piece.row)
+            values = read_piece(folder, stored, piece)
+            place = place and moved(place, col=piece.column, row=piece.row)
         raster = recorded_raster(record)
         raster = raster if place is None else replace(raster, transform=place.transform)
         return Samples(values=values, stored_type=values.dtype, opacity=None, raster=raster)
@@ -89,8 +87,9 @@ def recorded_raster(record: Record) -> Raster:
     return raster if place is None else replace(raster, crs=place.crs, transform=place.transform, nodata=place.nodata)
 
 
-def _is_named_like_ours(path: Path) -> bool:
-    return path.stem.partition("_")[0] in (HEIGHT, *ALL_LAYERS)
+def _may_be_part_of_result(path: Path) -> bool:
+    is_named_like_ours = path.stem.partition("_")[0] in (HEIGHT, *ALL_LAYERS)
+    return is_named_like_ours and not path.is_dir() and (path.parent / RECORD_NAME).is_file()
 
 
 def _place(record: Record) -> Place | None:

@@ -1,7 +1,6 @@
 """ESRI ASCII grids. GDAL reads a mistyped value as 0 and knows no UTF-16, so numpy parses them here."""
 
 import math
-import re
 from pathlib import Path
 
 import numpy as np
@@ -9,6 +8,7 @@ import numpy as np
 from thalweg.errors import InputError, require_choice
 from thalweg.files.options import DecodeSettings
 from thalweg.files.paths import damaged, require_room_for
+from thalweg.files.reading.formats.tables import require_clear_commas
 from thalweg.files.reading.raster import Raster
 from thalweg.files.text import read_text
 from thalweg.limits import require_room
@@ -16,7 +16,6 @@ from thalweg.terrain import Array
 
 _KEYS = ("ncols", "nrows", "xllcorner", "yllcorner", "xllcenter", "yllcenter", "cellsize", "dx", "dy", "nodata_value")
 _SPELLINGS = {"xllcentre": "xllcenter", "yllcentre": "yllcenter", "nodata": "nodata_value"}
-_GROUPED = re.compile(r"(?<!\S)-?[1-9]\d{0,2},\d{3}(?!\S)")
 
 
 def decode(path: Path, _settings: DecodeSettings) -> Raster:
@@ -28,7 +27,7 @@ def decode(path: Path, _settings: DecodeSettings) -> Raster:
     rows, cols = int(header["nrows"]), int(header["ncols"])
     require_room((rows, cols), 24)
     body = lines[len(header) :]
-    _require_clear_commas(body)
+    require_clear_commas(body)
     values = np.concatenate([np.empty(0), *(_numbers(line, number) for number, line in body)])
     if values.size != rows * cols:
         raise damaged(f"its header promises {cols} x {rows} values and {values.size:,} follow")
@@ -68,14 +67,3 @@ def _numbers(line: str, number: int) -> Array:
     except ValueError as error:
         word = str(error).rpartition(": ")[2][:40]
         raise InputError(f"Line {number} holds {word}, which is not a number. Put spaces between values.") from error
-
-
-def _require_clear_commas(body: list[tuple[int, str]]) -> None:
-    """A comma is a decimal one, unless every comma could as well mark thousands."""
-    with_commas = [(number, line) for number, line in body if "," in line]
-    if with_commas and not any("," in _GROUPED.sub("", line) for _, line in with_commas):
-        number, line = with_commas[0]
-        raise InputError(
-            f"The comma of {_GROUPED.findall(line)[0]} on line {number} could mark decimals or thousands. "
-            "Save the grid with decimal points and no commas."
-        )

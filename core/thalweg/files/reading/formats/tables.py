@@ -3,6 +3,7 @@
 import re
 import unicodedata
 import warnings
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -18,6 +19,7 @@ _BLANK = re.compile(r"(?<![^\s,;|])(n/?a|null|none|nodata|#n/a)(?![^\s,;|])", re
 _COMMENT = re.compile(r"^[ \t]*(#(?!N/A)|//|%|!).*", re.M)
 _EMPTY_ROW = re.compile(r"^[ \t,;|]+$", re.M)
 _DECIMAL_COMMA_ROW = re.compile(r"\s*([-+]?\d+(,\d+)?([eE][-+]?\d+)?(\s+|$)){3,}")
+_WITH_COMMA = re.compile(r"(?<![^\s;|])[^\s;|,]*,[^\s;|]*")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 _QUOTED_THOUSANDS = re.compile(r'"-?\d{1,3}(,\d{3})+\.\d+"')
 _MEANT_AS_NUMBER = re.compile(r"[-+]?\.?\d.*|[-+]?(nan|inf)", re.I)
@@ -103,7 +105,7 @@ def _with_plain_numbers(body: str, separator: str | None, skipped: int) -> str:
     if re.search(r"[^\d\s.,;|eE+-]", body):
         body = _BLANK.sub("nan", _COMMENT.sub("", body))
     if separator != "," and "," in body:
-        _require_clear_commas(body, skipped)
+        require_clear_commas(enumerate(body.split("\n"), skipped + 1))
         body = body.replace(",", ".")
     if separator is not None:
         mark = re.escape(separator)
@@ -111,15 +113,14 @@ def _with_plain_numbers(body: str, separator: str | None, skipped: int) -> str:
     return body
 
 
-def _require_clear_commas(body: str, skipped: int) -> None:
-    """A comma is a decimal one, unless every comma could as well mark thousands."""
-    words = re.finditer(r"(?<![^\s;|])[^\s;|,]*,[^\s;|]*", body)
-    first = next(words)
-    if _GROUPED.fullmatch(first[0]) and all(_GROUPED.fullmatch(word[0]) for word in words):
-        line = skipped + body.count("\n", 0, first.start()) + 1
+def require_clear_commas(lines: Iterable[tuple[int, str]]) -> None:
+    """A comma is a decimal one, unless every comma could as well mark thousands. Lines come with their numbers."""
+    words = ((number, word) for number, line in lines if "," in line for word in _WITH_COMMA.findall(line))
+    number, first = next(words, (0, ""))
+    if _GROUPED.fullmatch(first) and all(_GROUPED.fullmatch(word) for _, word in words):
         raise InputError(
-            f"The comma of {first[0]} on line {line} could mark decimals or thousands. "
-            "Save the table with decimal points and no commas in its numbers."
+            f"The comma of {first} on line {number} could mark decimals or thousands. "
+            "Save it with decimal points and no commas in its numbers."
         )
 
 

@@ -23,7 +23,7 @@ from thalweg.files.reading.results import recorded_raster
 from thalweg.files.reading.samples import is_marked
 from thalweg.files.reading.sidecars import beside, with_sidecars
 from thalweg.files.reading.tiles import lay_out
-from thalweg.files.record import RECORD_NAME, read_record, result_folder, trusting
+from thalweg.files.record import RECORD_NAME, is_result, read_record, result_folder, trusting
 from thalweg.files.stored_maps import HEIGHT, WHITE, StoredMap
 from thalweg.terrain import Array
 
@@ -56,10 +56,8 @@ class Mosaic:
         for row, col, tile in self.tiles:
             top, bottom, cols = max(band.start, row), min(band.stop, row + tile.shape[0]), tile.shape[1]
             if top < bottom:
-                own, part = (
-                    _channel(tile)[top - row : bottom - row, 0:cols],
-                    np.s_[top - band.start : bottom - band.start, col : col + cols],
-                )
+                own = _channel(tile)[top - row : bottom - row, 0:cols]
+                part = np.s_[top - band.start : bottom - band.start, col : col + cols]
                 fresh = ~(valid[part] | np.isnan(own) | is_marked(own, tile.nodata if self.is_marked_by_tile else None))
                 np.copyto(values[part], own, where=fresh)
                 valid[part] |= fresh
@@ -78,9 +76,8 @@ def open_large(path: Path, settings: DecodeSettings) -> Mosaic | None:
 def _opened(path: Path, settings: DecodeSettings) -> Mosaic | None:
     if settings.channel or getattr(settings, "terrain_rgb", False) or getattr(settings, "terrarium", False):
         return None
-    if path.name == RECORD_NAME or (path / RECORD_NAME).exists():
-        is_plain = all(getattr(settings, name) == value for name, value in vars(DecodeSettings()).items())
-        return _result(result_folder(path)) if is_plain else None
+    if is_result(path):
+        return None if settings.is_decoded_by_hand else _result(result_folder(path))
     if path.is_dir():
         return _tiles(path, settings)
     if (path.parent / RECORD_NAME).exists():
@@ -98,7 +95,8 @@ def _opened(path: Path, settings: DecodeSettings) -> Mosaic | None:
 def _tiles(folder: Path, settings: DecodeSettings) -> Mosaic | None:
     if sum(file.stat().st_size for file in folder.rglob("*") if file.is_file()) < _FEWEST_BYTES:
         return None
-    scratch, notes = tempfile.TemporaryDirectory(prefix="thalweg-"), list[str]()
+    scratch = tempfile.TemporaryDirectory(prefix="thalweg-")
+    notes: list[str] = []
     members = choose_members(members_of(folder, Scratch(Path(scratch.name))), settings, notes)
     tiles = [_tile(member.path, settings, Path(scratch.name)) for member in members]
     if len(tiles) < 2 or len({(tile.white, tile.gain, tile.offset, tile.unit) for tile in tiles}) > 1:
@@ -128,11 +126,8 @@ def _result(folder: Path) -> Mosaic | None:
             tile = _tile(folder / piece.name, piece_settings(stored, piece), Path(scratch.name))
             if tile.shape != piece.shape:
                 return None
-            tile = (
-                _with_channel(tile, Upturned(tile.shape, _channel(tile).dtype, _channel(tile)))
-                if stored.south_first
-                else tile
-            )
+            if stored.south_first:
+                tile = _with_channel(tile, Upturned(tile.shape, _channel(tile).dtype, _channel(tile)))
             tiles.append((piece.row, piece.column, replace(tile, nodata=stored.nodata)))
         low, high = stored.range or (0.0, WHITE)
         raster = replace(recorded_raster(record), gain=(high - low) / WHITE, offset=low)

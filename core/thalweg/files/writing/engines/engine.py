@@ -33,11 +33,12 @@ class Engine(ABC):
     south_first: ClassVar[bool] = False
     green_is_north: ClassVar[bool] = True
     """The OpenGL convention for normal maps, and not that of DirectX."""
+    can_join_tiles: ClassVar[bool] = False
 
     @property
     def joins_tiles(self) -> bool:
         """Whether it makes one terrain of all the tiles, which then must not overlap."""
-        return False
+        return self.can_join_tiles and self.tiles != (1, 1) and not self.plain_tiles
 
     def fit(self, shape: Shape, aspect: float) -> Shape:
         """The nearest shape that it takes, for cells of this dy / dx."""

@@ -11,11 +11,9 @@ _REGIONS, _WORLD = (256, 128, 64, 512, 1024, 2048), 32
 
 
 class Godot(Engine):
-    title, formats = "Godot's Terrain3D", ("exr",)
-
-    @property
-    def joins_tiles(self) -> bool:
-        return self.tiles != (1, 1) and not self.plain_tiles
+    title = "Godot's Terrain3D"
+    formats = ("exr",)
+    can_join_tiles = True
 
     def fit_tile(self, rows: float, cols: float, aspect: float) -> Shape:
         """There is one spacing for both directions, so cells must be square, to within one cell across the map."""
@@ -46,7 +44,7 @@ class Godot(Engine):
             " / ".join(str(math.ceil((start - round(length / 2 / region) * region) * spacing)) for start, _ in spans)
             for spans, length in zip(self.spans(heights.shape), heights.shape, strict=True)
         )
-        by_tile = ", by each tile's x and y" * (len(heights.files) > 1)
+        by_tile = ", by each tile's x and y" if len(heights.files) > 1 else ""
         return numbers | {"Region Size": str(region), "Import Position": f"X {eastward}, Z {southward}{by_tile}"}
 
     def texture_numbers(self) -> dict[str, str]:

@@ -8,7 +8,9 @@ _POWERS = (5, 12)
 
 
 class Unity(Engine):
-    title, formats, south_first = "Unity", ("raw", "r16"), True
+    title = "Unity"
+    formats = ("raw", "r16")
+    south_first = True
 
     def fit_tile(self, rows: float, cols: float, _: float) -> Shape:
         side = 2 ** min(max(round(math.log2(max(rows, cols))), _POWERS[0]), _POWERS[1])

@@ -14,11 +14,10 @@ _CM = 100
 
 
 class Unreal(Engine):
-    title, formats, green_is_north = "Unreal", ("png", "r16"), False
-
-    @property
-    def joins_tiles(self) -> bool:
-        return self.tiles != (1, 1) and not self.plain_tiles
+    title = "Unreal"
+    formats = ("png", "r16")
+    green_is_north = False
+    can_join_tiles = True
 
     def fit(self, shape: Shape, aspect: float) -> Shape:
         return self._fit_joined(shape)[0] if self.joins_tiles else super().fit(shape, aspect)
@@ -36,7 +35,8 @@ class Unreal(Engine):
         return abutting_spans(shape[0], self.tiles[1]), abutting_spans(shape[1], self.tiles[0])
 
     def numbers(self, heights: Heights) -> dict[str, str]:
-        (rows, cols), (dx, dy) = heights.shape if self.joins_tiles else heights.files[0].shape, heights.cell_size
+        rows, cols = heights.shape if self.joins_tiles else heights.files[0].shape
+        dx, dy = heights.cell_size
         component = self._fit_joined((rows, cols))[1] if self.joins_tiles else _component(max(rows, cols) - 1)
         sections = 1 if component % 2 else 2
         z_scale = (heights.high - heights.low) * _CM / _HEIGHT_SPAN
