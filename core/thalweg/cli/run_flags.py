@@ -58,16 +58,15 @@ def means_from(arguments: Namespace) -> Means:
 
 
 def add_preset(parser: ArgumentParser, *, built_in: bool) -> None:
-    names = f", or one of {', '.join(PRESETS)}" * built_in
+    names = f", or one of {', '.join(PRESETS)}" if built_in else ""
     parser.add_argument("--preset", metavar="NAME|FILE" if built_in else "FILE", help=f"Start from a TOML file{names}")
     parser.add_argument("--save-preset", type=as_path, metavar="FILE", help="Save the settings of this run as TOML")
 
 
 def add_files(parser: ArgumentParser, process: str) -> None:
     """The input, the maps and the export."""
-    maps = parser.add_argument_group(
-        "maps, which are resampled to fit" + ", and guides" * ("guides" in PROCESS_MAPS[process])
-    )
+    title = "maps, which are resampled to fit"
+    maps = parser.add_argument_group(f"{title}, and guides" if "guides" in PROCESS_MAPS[process] else title)
     for name in PROCESS_MAPS[process]:
         flag, meaning = _MAP_FLAGS[name]
         maps.add_argument(flag, dest=f"{name}_file", type=as_path, metavar="FILE", help=meaning)

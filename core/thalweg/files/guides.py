@@ -131,12 +131,14 @@ def _on_terrain(guides: list[Guide], terrain: Terrain | Extent, stated: str | No
     readings = dict(_readings(x, y, terrain, stated))
     best = max(readings, key=lambda meaning: on_the_map(readings[meaning]))
     if not on_the_map(readings[best]):
-        unplaced = " The terrain has no place on Earth, so longitude and latitude cannot be used." * (not terrain.place)
+        unplaced = (
+            "" if terrain.place else " The terrain has no place on Earth, so longitude and latitude cannot be used."
+        )
         raise InputError(
             f"No guide in it, such as {guides[0].name!r} at ({x[0]:g}, {y[0]:g}), runs across the terrain.{unplaced} "
             f"Give points in {' or in '.join(readings)}."
         )
-    log.info("Read %d guide%s, with points in %s.", len(guides), "s" * (len(guides) > 1), best)
+    log.info("Read %d guide%s, with points in %s.", len(guides), "s" if len(guides) > 1 else "", best)
     lines = np.split(readings[best], np.cumsum([len(guide.points) for guide in guides])[:-1])
     return [
         replace(guide, points=np.column_stack((line, guide.points[:, 2])))

@@ -48,14 +48,17 @@ def require_replaceable(folder: Path, names: Iterable[str], *, inputs: Collectio
         raise InputError(f"There is no permission to write in {nearest}. Choose another folder.")
     ours = earlier_files(folder)
     targets = [folder / name for name in names if (folder / name).exists()]
-    # An input that is part of a result here would lose its scale with the record.
-    require_no_input([*targets, *(folder / name for name in ours), *[folder] * bool(ours)], inputs)
+    require_no_input(targets, inputs)
+    if ours:  # an input that is part of a result here would lose its scale with the record
+        require_no_input([folder, *(folder / name for name in ours)], inputs)
     if any(source.is_dir() and folder.exists() and source.samefile(folder) for source in inputs):
         raise InputError(f"{folder} is an input, and its tiles would be mixed with the result. Write somewhere else.")
     for target in targets:
         if target.is_dir():
             raise InputError(f"{target} is a folder, and a file of that name is to be written. Move it away.")
-    for target in () if overwrite else targets:
+    if overwrite:
+        return
+    for target in targets:
         if ours.get(target.name) != digest(target):
             reason = "has been changed since Thalweg wrote it" if target.name in ours else "is already there"
             raise InputError(f"{target} {reason}. Write somewhere else, or give --overwrite to replace it.")

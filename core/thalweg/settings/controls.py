@@ -45,7 +45,7 @@ class Control:
             require_choice(self.name, value, self.choices or (True, False))
             return self.kind(value)
         if isinstance(value, bool) or not isinstance(value, Integral if self.kind is int else Real):
-            raise InputError(f"{self.name} is {value!r}. Give a {'whole ' * (self.kind is int)}number.")
+            raise InputError(f"{self.name} is {value!r}. Give a {'whole number' if self.kind is int else 'number'}.")
         number: Any = value
         if not (self.low <= number <= self.high and math.isfinite(number)):
             raise InputError(f"{self.name} is {value}. Give a number from {self.low:.10g} to {self.high:.10g}.")

@@ -34,7 +34,8 @@ class Launch:
     def command(self, folder: Path) -> list[str]:
         script = [str(_BOOT), str(folder), *self.packages]
         if self.python is None:
-            flags = ["-E"] * bool(sys.flags.ignore_environment) + ["-s"] * bool(sys.flags.no_user_site)
+            isolation = {"-E": sys.flags.ignore_environment, "-s": sys.flags.no_user_site}
+            flags = [flag for flag, is_set in isolation.items() if is_set]
             return [sys.executable, *flags, *script, *_host_package_folders()]
         found = shutil.which(Path(self.python).expanduser().as_posix())
         if found is None:

@@ -37,7 +37,7 @@ def _lines(facts: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
     yield "Place", _place(facts["place"])
     yield "Memory", f"about {_size(memory['erode'])} to erode, on top of the program; {_size(memory['free'])} free"
     for index, assumption in enumerate(facts["assumptions"] or ["none"]):
-        yield "Assumptions" * (index == 0), assumption
+        yield "" if index else "Assumptions", assumption
 
 
 def _place(place: Mapping[str, Any] | None) -> str:

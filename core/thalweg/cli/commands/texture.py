@@ -22,4 +22,4 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> int:
     water = preset_from(arguments, WaterSettings)
     is_chosen = arguments.preset or any(hasattr(arguments, each.name) for each in controls(WaterSettings))
-    return start("texture", arguments, *[water] if is_chosen else [])
+    return start("texture", arguments, water) if is_chosen else start("texture", arguments)

@@ -69,9 +69,11 @@ def run_batch(
 
     require_choice("backend", backend, BACKENDS)
     check_workers(scheduler, workers)
-    path, program = as_path(job), None if blender is None else str(blender)
+    path = as_path(job)
+    program = None if blender is None else str(blender)
     work = read_job(path, None if output is None else as_path(output))
-    picture, table = work.output / SHEET_NAME if sheet is None else as_path(sheet), work.output / TABLE_NAME
+    picture = work.output / SHEET_NAME if sheet is None else as_path(sheet)
+    table = work.output / TABLE_NAME
     work = work if memory is None else replace(work, memory=parse_memory(memory))
     _check_outputs(work, path, picture, overwrite)
     if work.renders and scheduler is None:
@@ -150,6 +152,7 @@ def _work_through(
         # What was finished still gets its sheet and its table.
         outcomes = dict.fromkeys(plan.tasks, Outcome(status="failed", message=describe(error))) | outcomes
     finally:
-        for task in plan.tasks.values() if scheduler is None else ():  # a cluster's workers may still write
-            sweep_up(task.folder)
+        if scheduler is None:  # a cluster's workers may still write
+            for task in plan.tasks.values():
+                sweep_up(task.folder)
     return outcomes

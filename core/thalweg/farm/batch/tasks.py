@@ -91,15 +91,13 @@ def _work(task: Task, backend: str, threads: int) -> None:
     overwrite = sweep_up(folder) or task.overwrite
     if task.run is not None:
         means = Means(workers=1 if task.run.is_by_blocks else None)  # the other workers have items of their own
-        inputs, backend = read_inputs(task.run, means), "cpu" if task.run.is_by_blocks else backend
+        inputs = read_inputs(task.run, means)
+        backend = "cpu" if task.run.is_by_blocks else backend
         landscape = carry_out(task.run, inputs, folder, backend=backend, means=means, overwrite=overwrite)
     for stem, settings in task.renders.items():
         picture = folder / f"{stem}.png"
-        if (
-            not overwrite
-            and picture.exists()
-            and _stored_render(folder, stem).get("picture") not in (None, digest(picture))
-        ):
+        known = _stored_render(folder, stem).get("picture")
+        if not overwrite and picture.exists() and known not in (None, digest(picture)):
             raise InputError(f"{picture} has been changed since it was rendered. Move it away, or give --overwrite.")
         landscape = landscape or read_landscape(folder)
         render(landscape, picture, settings, cover=cover_of(folder), blender=task.blender, threads=threads)

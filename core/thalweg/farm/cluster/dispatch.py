@@ -46,7 +46,8 @@ class Dispatcher:
         self._client, self._needs = client, needs
         self._chores: Mapping[str, Chore] = {}
         self._waiting: deque[str] = deque()
-        self._looked_at, self._one_ended = -math.inf, threading.Event()
+        self._looked_at = -math.inf
+        self._one_ended = threading.Event()
         self._deaths: Counter[str] = Counter()
         self._machines: dict[str, Machine] = {}
         self._unfit: dict[str, str] = {}
@@ -110,7 +111,7 @@ class Dispatcher:
         except (OSError, KeyError):  # it has just died
             return
         except (ThalwegError, ImportError) as error:
-            cure = " Install Thalweg there." * isinstance(error, ImportError)
+            cure = " Install Thalweg there." if isinstance(error, ImportError) else ""
             self._unfit[address] = f"{address}: {describe(error)}{cure}"
             log.warning("Leaving out the worker %s", self._unfit[address])
             return

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from thalweg.errors import InputError, ThalwegWarning, require_type
+from thalweg.files.coordinates import Transform, to_map
 from thalweg.files.options import MapSettings, ReadSettings
 from thalweg.files.paths import PathLike, as_path, conversion
 from thalweg.files.reading.evidence import extremes
@@ -20,6 +21,8 @@ from thalweg.terrain import Array, Terrain
 log = logging.getLogger("thalweg")
 
 _NEARLY_WHITE = 65_000
+# A map covers the terrain's ground if its corners are within this share of the terrain's length from the terrain's.
+_SAME_GROUND = 0.05
 
 
 def read(
@@ -141,10 +144,8 @@ def read_map(
 
 def white_of(samples: Samples) -> int:
     """What a map's numbers are divided by."""
-    white, most = (
-        samples.raster.white or (255 if samples.stored_type == np.uint8 else None),
-        extremes(samples.values)[1],
-    )
+    white = samples.raster.white or (255 if samples.stored_type == np.uint8 else None)
+    _, most = extremes(samples.values)
     if not white and samples.stored_type == np.uint16 and most >= _NEARLY_WHITE:
         white = 65535
         samples.raster.notes.append("Took its numbers for shades, as they reach the end of 16 bits")
@@ -157,14 +158,14 @@ def white_of(samples: Samples) -> int:
 def _lies_elsewhere(samples: Samples, terrain: Terrain) -> bool:
     if samples.raster.transform is None or terrain.place is None:
         return False
-    own, wanted = (
-        np.array([c, f, c + a * cols + b * rows, f + d * cols + e * rows])
-        for (a, b, c, d, e, f), (rows, cols) in (
-            (samples.raster.transform, samples.values.shape),
-            (terrain.place.transform, terrain.shape),
-        )
-    )
-    return bool(abs(own - wanted).max() > 0.05 * abs(wanted[2:] - wanted[:2]).max())
+    own = _corners(samples.raster.transform, samples.values.shape)
+    wanted = _corners(terrain.place.transform, terrain.shape)
+    return bool(abs(own - wanted).max() > _SAME_GROUND * abs(wanted[1] - wanted[0]).max())
+
+
+def _corners(transform: Transform, shape: tuple[int, ...]) -> Array:
+    """The north-west and the south-east one, each as x and y."""
+    return np.column_stack(to_map(transform, np.array([0, shape[1]]), np.array([0, shape[0]])))
 
 
 def tell(path: Path, notes: list[str], lead: str) -> None:

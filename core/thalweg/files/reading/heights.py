@@ -123,16 +123,11 @@ def _shades(samples: Samples, values: Array, settings: ReadSettings) -> tuple[fl
     # No ground spans a range of integers, so those are shades whatever unit the format gives them by default.
     found = [ends for ends in _INTEGER_RANGES if spans(*ends, _NEAR_THE_END) and (ends[1] > 32767 or not raster.unit)]
     if not raster.unit and has_tones(values):
-        found += [(0, 255)] * (samples.stored_type == np.uint8 and low <= 1 and high >= 254)
+        if samples.stored_type == np.uint8 and low <= 1 and high >= 254:
+            found.append((0, 255))
         found += [ends for ends in ((0, 1), (-1, 1), (0, 255)) if is_float and spans(*ends, _AT_THE_END)]
-        if (
-            not found
-            and is_float
-            and low >= 0
-            and high <= 1
-            and spans(0, 1, _NEAR_THE_END)
-            and not settings.height_range
-        ):
+        nearly_fills_one = is_float and low >= 0 and high <= 1 and spans(0, 1, _NEAR_THE_END)
+        if nearly_fills_one and not found and not settings.height_range:
             raise InputError(
                 f"Its numbers run from {low:.4g} to {high:.4g}, and could be normalised or be metres of flat land. "
                 "Give --height-range LOW HIGH, or --height-unit m."

@@ -46,6 +46,8 @@ def as_shown(raster: Raster, orientation: Any) -> Raster:
 
 def orientation_of(content: bytes) -> Any:
     """The tag of a TIFF, or of a picture's EXIF data. One that cannot be read counts as none."""
+    if content.startswith(b"\x89PNG") and b"eXIf" not in content:  # to look for it, Pillow decodes a whole PNG
+        return None
     from PIL import Image, TiffImagePlugin
 
     stream = io.BytesIO(content)
@@ -57,9 +59,8 @@ def orientation_of(content: bytes) -> Any:
             stream.seek(tags.next)
             tags.load(stream)
             return tags.get(_ORIENTATION_TAG)
-        if not content.startswith(b"\x89PNG") or b"eXIf" in content:  # to look for it, Pillow decodes a whole PNG
-            with Image.open(stream, formats=("PNG", "JPEG")) as picture:
-                return orientation_in(picture)
+        with Image.open(stream, formats=("PNG", "JPEG")) as picture:
+            return orientation_in(picture)
     return None
 
 

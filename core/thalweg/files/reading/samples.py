@@ -34,7 +34,8 @@ def samples_of(raster: Raster, settings: DecodeSettings) -> Samples:
     with np.errstate(invalid="ignore"):
         values: Array = stored.astype(np.float32 if np.can_cast(stored.dtype, np.float32) else np.float64)
         values[~(abs(values) < BEYOND_ANY_HEIGHT)] = np.nan
-    nodata = raster.nodata if settings.nodata is None else None if isinstance(settings.nodata, str) else settings.nodata
+    stated = raster.nodata if settings.nodata is None else settings.nodata
+    nodata = None if isinstance(stated, str) else stated  # "none"
     values[is_marked(stored, nodata)] = np.nan
     if raster.valid is not None:
         values[~raster.valid] = np.nan

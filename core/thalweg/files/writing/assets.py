@@ -59,4 +59,6 @@ def make_assets(landscape: Landscape, settings: ExportSettings) -> Assets:
 
 
 def _mesh_names(settings: ExportSettings) -> list[str]:
-    return [f"terrain{f'_lod{level}' * (level > 0)}.glb" for level in range(settings.mesh_lods * settings.mesh)]
+    if not settings.mesh:
+        return []
+    return ["terrain.glb", *(f"terrain_lod{level}.glb" for level in range(1, settings.mesh_lods))]

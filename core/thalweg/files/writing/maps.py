@@ -40,7 +40,9 @@ def plan_map(
     if extension in _SIXTEEN_BIT:
         low, high = _FIXED_RANGES.get(name) or (low if name == HEIGHT else min(low, 0.0), high)
         high = high if high > low else low + 1
-        span, nodata = ((low - (high - low) / (WHITE - 1), high), 0.0) if has_holes else ((low, high), None)
+        if has_holes:  # black is kept for them
+            low, nodata = low - (high - low) / (WHITE - 1), 0.0
+        span = low, high
     elif engine is not None and has_holes:  # an engine would make geometry of NaN
         nodata = float(np.float32(low - max(abs(low) * 1e-6, 1e-3)))
     elif extension == "tif" and name == HEIGHT and place is not None and place.nodata is not None:

@@ -39,7 +39,8 @@ def plan_textures(shape: Shape, settings: ExportSettings) -> dict[str, tuple[Pie
     if not settings.has_textures:
         return {}
     pixels, whole = picture_shape(shape, settings), _picture_settings(settings)
-    pictures = ["color", "normal", *["normal_directx"] * (settings.engine == "none"), "occlusion", "flowmap"]
+    normals = ["normal", "normal_directx"] if settings.engine == "none" else ["normal"]
+    pictures = ["color", *normals, "occlusion", "flowmap"]
     plan = {name: tile_files(name, "png", pixels, whole) for name in pictures}
     weights = [f"weight_{cover}" for cover in COVERS]
     if settings.engine == "none":

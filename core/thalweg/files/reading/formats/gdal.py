@@ -54,7 +54,8 @@ class Driver:
         from rasterio._err import CPLE_BaseError
 
         name = "hdr.adf" if self.name == "AIG" else "map" + _SUFFIXES.get(self.name, _plain_suffix(path))
-        entrance, folder = "map.grd" if self.name == "RRASTER" else name, ""
+        entrance = "map.grd" if self.name == "RRASTER" else name
+        folder = ""
         try:
             with rasterio.Env(**_STRICT) as library:
                 if self.name not in library.drivers():
@@ -155,10 +156,8 @@ def _bits(dataset: Any) -> int:
 
 
 def raster_of(dataset: Any, window: Any = None) -> Raster:
-    bands, roles = (
-        [dataset.read(index, window=window) for index in dataset.indexes],
-        [role.name for role in dataset.colorinterp],
-    )
+    bands = [dataset.read(index, window=window) for index in dataset.indexes]
+    roles = [role.name for role in dataset.colorinterp]
     # Without a world file, GDAL's driver for Netpbm leaves the position uninitialised.
     transform = _NOWHERE if dataset.driver == "PNM" else tuple(dataset.transform)[:6]
     # The second is what GDAL makes up for a .bil whose header gives no cell size.
@@ -170,9 +169,12 @@ def raster_of(dataset: Any, window: Any = None) -> Raster:
         crs = WGS84
 
     is_shaded = bands[0].dtype in (np.uint8, np.uint16) and not unit and (gain, offset) == (1, 0)
-    white, nodata, is_picture = 2 ** _bits(dataset) - 1 if is_shaded else None, dataset.nodata, "red" in roles
+    white = 2 ** _bits(dataset) - 1 if is_shaded else None
+    nodata = dataset.nodata
+    is_picture = "red" in roles
     if white and not placed and roles[0] != "palette" and "MINISWHITE" in dataset.tags(ns="IMAGE_STRUCTURE"):
-        bands[0], nodata = white - bands[0], None if nodata is None else white - nodata
+        bands[0] = white - bands[0]
+        nodata = None if nodata is None else white - nodata
     channels = dict(zip(_band_names(dataset, roles), bands, strict=True))
     if roles[0] == "palette" and white:
         palette = np.array([colour for _, colour in sorted(dataset.colormap(1).items())], np.uint8)
@@ -181,7 +183,8 @@ def raster_of(dataset: Any, window: Any = None) -> Raster:
             channels = {name: palette[:, index].take(bands[0], mode="clip") for index, name in enumerate("RGBA")}
             white, nodata, is_picture = 255, None, True
     elif len(bands) == 3 and all(np.array_equal(band, bands[0], equal_nan=True) for band in bands):
-        channels, is_picture = dict(zip("RGB", bands, strict=True)), is_picture or white == 255
+        channels = dict(zip("RGB", bands, strict=True))
+        is_picture = is_picture or white == 255
     has_own_mask = [flag.name for flag in dataset.mask_flag_enums[0]] == ["per_dataset"]
     return Raster(
         channels=channels,

@@ -151,7 +151,7 @@ def _grid_of_heights(table: Table) -> Raster:
     )
     if is_numbered and not _is_even(grid[1, 1:]):
         grid = grid[1:, 1:] if has_corner else grid[1:]
-        notes.append(f"Left out its first row{' and column' * has_corner}, which only number the others")
+        notes.append(f"Left out its first {'row and column' if has_corner else 'row'}, which only number the others")
     return Raster(channels={"Y": grid}, notes=notes)
 
 

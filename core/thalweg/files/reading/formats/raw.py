@@ -115,6 +115,8 @@ def _square(content: Array, layouts: list[Layout], prefix: str) -> tuple[Layout,
 
 def _flags(layout: Layout, cols: int, rows: int, prefix: str) -> str:
     flags = [f"raw-size {cols}x{rows}", f"raw-type {layout.sample}"]
-    flags += [f"byte-order {'big' if layout.is_big_endian else 'little'}"] * (layout.sample != "uint8")
-    flags += [f"raw-channels {layout.channels}"] * (layout.channels > 1)
+    if layout.sample != "uint8":
+        flags.append(f"byte-order {'big' if layout.is_big_endian else 'little'}")
+    if layout.channels > 1:
+        flags.append(f"raw-channels {layout.channels}")
     return " ".join(prefix + flag for flag in flags)

@@ -49,11 +49,8 @@ class LargeMap:
         with np.errstate(invalid="ignore", over="ignore"):
             valid &= ~np.isin(stored, self.markers) & (abs(values) < BEYOND_ANY_HEIGHT)
             for gain, offset in self.scales:
-                values = (
-                    values
-                    if (gain, offset) == (1, 0)
-                    else (values.astype(np.float64) * gain + offset).astype(self.dtype)
-                )
+                if (gain, offset) != (1, 0):
+                    values = (values.astype(np.float64) * gain + offset).astype(self.dtype)
         values[~valid] = self.missing
         return values
 
@@ -75,14 +72,13 @@ def open_heights(path: Path, mosaic: Mosaic, settings: ReadSettings) -> LargeTer
         raise InputError(f"Cannot use {path}: {error}") from error
     (rows, cols), raster = mosaic.shape, mosaic.raster
     shrinking = 1 / stride
-    if settings.width is not None or not (
-        raster.cell_size or raster.transform
-    ):  # a width spans the whole, not the sample
+    has_own_cells = raster.cell_size or raster.transform
+    if settings.width is not None or not has_own_cells:  # a width spans the whole, not the sample
         shrinking = (terrain.shape[1] - 1) / (cols - 1)
     place: Place | None = terrain.place and replace(
         terrain.place, transform=raster.transform or terrain.place.transform
     )
-    zeros = [0] * bool((np.isnan(terrain.height) & (samples.values == 0)).any())
+    zeros = [0] if (np.isnan(terrain.height) & (samples.values == 0)).any() else []
     height = replace(height, scales=(*height.scales, (gain, offset)), markers=np.append(height.markers, zeros))
     cell_size = terrain.cell_size[0] * shrinking, terrain.cell_size[1] * shrinking
     heights = f"{np.nanmin(terrain.height):.6g} to {np.nanmax(terrain.height):.6g}"
@@ -103,13 +99,14 @@ def open_map(path: Path, settings: MapSettings) -> LargeMap | Array:
 
 def _sampled(mosaic: Mosaic, settings: DecodeSettings) -> tuple[int, Samples, LargeMap]:
     """One reading of the whole. The sample has every so many cells, and the lowest and the highest."""
-    (rows, cols), raster, state = mosaic.shape, mosaic.raster, hashlib.sha256()
+    (rows, cols), raster = mosaic.shape, mosaic.raster
     stride = 1 << max(math.ceil(math.log2(rows * cols / _SAMPLE) / 2), 0)
     stride = min(stride, 1 << max((min(rows, cols) // 4).bit_length() - 1, 0))
-    height, parts, ends = -(-_BAND // cols // stride) * stride, [], []
+    band = math.ceil(_BAND / (cols * stride)) * stride  # rows, in whole strides
+    state, parts, ends = hashlib.sha256(), [], []
     given = settings.nodata if isinstance(settings.nodata, float) else None
-    for top in range(0, rows, height):
-        values, valid = mosaic.rows(slice(top, min(top + height, rows)))
+    for top in range(0, rows, band):
+        values, valid = mosaic.rows(slice(top, min(top + band, rows)))
         state.update(values.data)
         state.update(np.packbits(valid).data)
         valid &= ~is_marked(values, given) & (values.dtype.kind != "f" or abs(values) < np.float64(BEYOND_ANY_HEIGHT))
@@ -126,12 +123,12 @@ def _sampled(mosaic: Mosaic, settings: DecodeSettings) -> tuple[int, Samples, La
     is_result = raster.format == "result"
     samples = samples_of(thinned, replace(settings, flip=False, nodata="none" if is_result else settings.nodata))
     markers = np.unique(values[np.isnan(samples.values) & valid])
+    if given is not None:
+        markers = np.append(markers, np.array(given).astype(values.dtype) if values.dtype.kind == "f" else given)
     large = LargeMap(
         mosaic=mosaic,
         digest=state.hexdigest(),
-        markers=markers
-        if given is None
-        else np.append(markers, np.array(given).astype(values.dtype) if values.dtype.kind == "f" else given),
+        markers=markers,
         scales=((raster.gain, raster.offset),),
         flip=settings.flip,
         dtype=np.result_type(values.dtype, np.float32) if is_result else samples.values.dtype,

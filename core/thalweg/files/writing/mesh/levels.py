@@ -109,11 +109,16 @@ def _tiles(landscape: Landscape, whole: Surface, settings: ExportSettings, skirt
     (across, down), top = settings.tiles, rows - 1
     eastings = [start * dx for start, _ in shared_spans(cols, across)[1:]]
     northings = [(top - start) * dy for start, _ in shared_spans(rows, down)[:0:-1]]
-    borders = [(0, 0.0), (0, cols * dx)] * wrap[1] + [(1, 0.0), (1, rows * dy)] * wrap[0]
+    borders: list[tuple[int, float]] = []
+    if wrap[1]:
+        borders += [(0, 0.0), (0, cols * dx)]
+    if wrap[0]:
+        borders += [(1, 0.0), (1, rows * dy)]
     if settings.mesh_lods > 1:
         borders += [(0, easting) for easting in eastings] + [(1, northing) for northing in northings]
+    name = "Terrain_x{x}_y{y}" if across * down > 1 else "Terrain"
     return {
-        "Terrain" + f"_x{x}_y{y}" * (across * down > 1): with_skirt(tile, borders, skirt) if borders and skirt else tile
+        name.format(x=x, y=y): with_skirt(tile, borders, skirt) if borders and skirt else tile
         for x, strip in enumerate(cut(whole, 0, eastings))
         for y, tile in enumerate(cut(strip, 1, northings)[::-1])
         if len(tile.triangles)
