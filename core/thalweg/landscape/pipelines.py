@@ -16,7 +16,7 @@ from thalweg.landscape.landforms import (
     talus,
 )
 from thalweg.landscape.preparation import borders, holes, kept_ground, level_ground, resolution, sea, spikes, terraces
-from thalweg.landscape.stage import when
+from thalweg.landscape.stage import plans_for, when
 from thalweg.landscape.state import State
 from thalweg.landscape.valleys import climb, uplift
 from thalweg.landscape.water import (
@@ -41,7 +41,7 @@ def guided(state: State) -> bool:
     return bool(state.guides)
 
 
-EROSION = (
+COARSE_EROSION = (
     climb.build_ladder,
     climb.cut_valleys,
     soil.mantle_slopes,
@@ -50,10 +50,8 @@ EROSION = (
     ash.lay_ash,
     glaciers.carve_troughs,
     soil.bare_glacial_crests,
-    coasts.plan_coast,
-    scree.heap_cones,
-    crags.bend_beds,
-    alluvium.grade_floors,
+)
+FINE_EROSION = (
     climb.cut_gullies,
     glaciers.scour_rock,
     strata.expose_beds,
@@ -65,6 +63,11 @@ EROSION = (
     glaciers.leave_moraines,
     denudation.lower_land,
     coasts.cut_coast,
+)
+EROSION = (
+    *COARSE_EROSION,
+    *plans_for(FINE_EROSION, besides=COARSE_EROSION),
+    *FINE_EROSION,
     climb.take_heights,
     *when(lambda state: state.clearance is not None, spillways.drain_kept_ground),
 )

@@ -20,7 +20,6 @@ from thalweg.world_window import Window
 
 if TYPE_CHECKING:
     from thalweg.landscape.guides.layout import Layout
-    from thalweg.landscape.landforms.river_terraces import Terraces
     from thalweg.landscape.valleys.ladder import Ladder
     from thalweg.landscape.valleys.level import Level
     from thalweg.landscape.water.beds import Beds
@@ -105,15 +104,8 @@ class State:
     """The finest that has been eroded so far."""
     talus_slope: float = field(init=False)
     """In the ladder's heights, which `generate` has yet to scale."""
-    # On the device, at the resolution of a coarse level.
-    alluvial_surface: Array | None = None
-    terraces: Terraces = field(init=False)
-    scree_rise: Array = field(init=False)
-    """How far the surface of the scree stands above the input."""
-    thin_bedding: Array = field(init=False)
-    """How far the beds that make ledges have sunk."""
-    findings: dict[type, Any] = field(default_factory=dict)
-    """What a landform's global stage leaves for its local ones, by its class."""
+    findings: dict[object, Any] = field(default_factory=dict)
+    """What each `planning` stage found, for the stages that are `following` it."""
 
     # From the water.
     drainage: Drainage = field(init=False)

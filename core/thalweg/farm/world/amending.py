@@ -113,7 +113,7 @@ def _cut_spillways(world: World, land: Land, cut: DiskMap, maps: Mapping[str, Di
     return _kept(state, maps, block, block)
 
 
-_planned: dict[str, dict[type, Any]] = {}
+_planned: dict[str, dict[object, Any]] = {}
 
 
 def _lay_floodplains(world: World, land: Land, lowest_ground: Map, maps: Mapping[str, DiskMap], block: Window) -> Notes:

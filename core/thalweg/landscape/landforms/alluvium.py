@@ -1,9 +1,11 @@
 """Flat valley floors, and fans where streams leave the slopes."""
 
+from dataclasses import dataclass
+
 from thalweg.backends.interface import Backend, Field, cellwise
 from thalweg.landscape.fields import blurred, enlarged, steepness
-from thalweg.landscape.landforms.river_terraces import plan_terraces, terrace_cut
-from thalweg.landscape.stage import global_, local
+from thalweg.landscape.landforms.river_terraces import Terraces, plan_terraces, terrace_cut
+from thalweg.landscape.stage import following, planning
 from thalweg.landscape.state import State
 from thalweg.terrain import Array
 
@@ -23,14 +25,21 @@ _SHOWING = 0.3
 _TINY = 1e-12
 
 
-@global_
-def grade_floors(state: State) -> None:
+@dataclass(frozen=True)
+class Floors:
+    surface: Array
+    """On the device, at the resolution of a coarse level."""
+    terraces: Terraces
+
+
+@planning
+def grade_floors(state: State) -> Floors | None:
     """Lay a smooth surface through the stream beds, on a coarse level.
 
     It stands above a gentle stream between steep slopes, thins to a fan beyond them, and stays below the slopes.
     """
     if not state.settings.sediment:
-        return
+        return None
     level, amount = state.level, (2 * state.settings.sediment) ** _THICKENING
     backend, xp, cell, height = level.backend, level.backend.xp, level.cell, level.original + level.change()
     tree = backend.route(height, random=True, seed=level.seed, sea_level=level.base_level)
@@ -46,20 +55,18 @@ def grade_floors(state: State) -> None:
     discharge = near(drainage, _FAN_REACH) * cell
     confinement = near(xp.maximum(near(slope, _FAN_REACH) - grade, 0.0), _CONFINEMENT_REACH * _FLOOR_REACH)
     thickness = _FLOOR_WIDTH * amount * confinement * discharge / (discharge + _HALF_DISCHARGE)
-    state.alluvial_surface = blurred(backend, bed + thickness - grade * (_DOWNSTREAM * _FLOOR_REACH), 1.0)
-    state.terraces = plan_terraces(level, drainage, xp.maximum(state.alluvial_surface, bed), grade, state.settings.seed)
+    surface = blurred(backend, bed + thickness - grade * (_DOWNSTREAM * _FLOOR_REACH), 1.0)
+    return Floors(surface, plan_terraces(level, drainage, xp.maximum(surface, bed), grade, state.settings.seed))
 
 
-@local(reach=5)
-def bury_floors(state: State) -> None:
+@following(grade_floors, reach=5)
+def bury_floors(state: State, floors: Floors) -> None:
     """Fill the finest level up to that surface, and cut terraces into the fill."""
-    if state.alluvial_surface is None:
-        return
     level, backend = state.level, state.level.backend
     share = level.yielding * min(1.0, state.settings.sediment / _THINNEST)
-    surface = enlarged(backend, state.alluvial_surface)
+    surface = enlarged(backend, floors.surface)
     level.cover["sediment"] = _bury(backend, level.height, surface, share, level.base_level)
-    cut = terrace_cut(level, state.terraces)
+    cut = terrace_cut(level, floors.terraces)
     level.wear(_cut_above_sea(backend, level.height, cut, level.randomness, share, level.base_level))
 
 

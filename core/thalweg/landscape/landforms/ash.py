@@ -13,7 +13,7 @@ from thalweg.landscape.landforms.fall_lines import fall_lines, values_at
 from thalweg.landscape.landforms.reserves import eased_yielding, freedom
 from thalweg.landscape.landforms.scales import knobs, near, patches
 from thalweg.landscape.landforms.troughs import dig, troughs
-from thalweg.landscape.stage import global_, local
+from thalweg.landscape.stage import following, planning
 from thalweg.landscape.state import State
 from thalweg.landscape.valleys.level import Level
 from thalweg.terrain import Array
@@ -58,12 +58,12 @@ class Furrows:
     """On the device, at the resolution of a coarse level."""
 
 
-@global_
-def lay_ash(state: State) -> None:
+@planning
+def lay_ash(state: State) -> Furrows | None:
     """Bury the coarse level's valleys, and trace the gullies as curves."""
     amount, level = state.settings.ash, state.level
     if not amount:
-        return
+        return None
     level.height = level.original + level.change() * (1 - _BURIED * amount)
     backend, seed = level.backend, stream(state.settings.seed, _STREAM)
     surface = near(backend, level.height, _SMOOTHING)
@@ -73,14 +73,11 @@ def lay_ash(state: State) -> None:
     foot, flank = np.quantile(backend.download(level.height), _APRON).tolist()
     slope *= ramp((level.height - foot) / (flank - foot + 1e-20))
     gullies = _gullies(level, backend.download(surface), backend.download(slope), amount, seed)
-    state.findings[Furrows] = Furrows(gullies, eased_yielding(level) * freedom(state, _FADE))
+    return Furrows(gullies, eased_yielding(level) * freedom(state, _FADE))
 
 
-@local(reach=10)
-def cut_furrows(state: State) -> None:
-    furrows: Furrows | None = state.findings.get(Furrows)
-    if furrows is None:
-        return
+@following(lay_ash, reach=10)
+def cut_furrows(state: State, furrows: Furrows) -> None:
     level, backend = state.level, state.level.backend
     change = level.height - level.original
     hidden = _HIDDEN * state.settings.ash / (1 + (level.broad_slope / _SHEDDING) ** 8)

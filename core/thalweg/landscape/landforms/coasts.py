@@ -16,7 +16,7 @@ from thalweg.landscape.landforms.exposure import exposure
 from thalweg.landscape.landforms.reserves import clearance
 from thalweg.landscape.landforms.scales import knobs, near, patches
 from thalweg.landscape.landforms.troughs import centres, dig, troughs
-from thalweg.landscape.stage import global_, local
+from thalweg.landscape.stage import following, planning
 from thalweg.landscape.state import State
 from thalweg.landscape.valleys.level import Level
 from thalweg.terrain import Array
@@ -83,11 +83,11 @@ class Coast:
     """The height above the sea up to which sand fills."""
 
 
-@global_
-def plan_coast(state: State) -> None:
+@planning
+def plan_coast(state: State) -> Coast | None:
     settings, level = state.settings, state.level
     if not settings.waves:
-        return
+        return None
     backend, grid = level.backend, level.backend.grid
     sea = (state.sea_level - float(np.nanmin(state.height))) / state.ladder.width
     height = lowered(level, level.original + level.change(), settings.keep_shape)
@@ -95,7 +95,7 @@ def plan_coast(state: State) -> None:
     shore = np.flatnonzero(wet & dilate(~wet, 8, grid.wrap))
     if not len(shore):
         state.layers["beach"] = np.zeros(state.shape, np.float32)
-        return
+        return None
     exposed = exposure(grid, wet, centres(grid, shore), settings.wave_direction)
     inland = _inland(level, wet, shore, exposed * (_RETREAT * settings.waves), clearance(state))
     relief = float(height.max()) - sea
@@ -103,7 +103,7 @@ def plan_coast(state: State) -> None:
     supply = (
         _DRIFT * (_CALM - _along_shore(level, shore, exposed)) + _river_sand(level, height, sea, shore)
     ) * settings.waves
-    state.findings[Coast] = Coast(
+    return Coast(
         sea=sea,
         relief=relief,
         inland=inland,
@@ -114,11 +114,8 @@ def plan_coast(state: State) -> None:
     )
 
 
-@local(reach=8)
-def cut_coast(state: State) -> None:
-    coast: Coast | None = state.findings.get(Coast)
-    if coast is None:
-        return
+@following(plan_coast, reach=8)
+def cut_coast(state: State, coast: Coast) -> None:
     level, backend, xp = state.level, state.level.backend, state.level.backend.xp
     # Hard rock has already retreated less. What does go is cut right down, or its platform would hang in the air.
     yielding = level.fade * level.recipe.pace * min(1.0, state.settings.waves / _ONSET)

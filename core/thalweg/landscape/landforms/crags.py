@@ -18,7 +18,7 @@ from thalweg.landscape.fields import (
 )
 from thalweg.landscape.landforms.rills import rills
 from thalweg.landscape.landforms.strata import bedding
-from thalweg.landscape.stage import global_, local
+from thalweg.landscape.stage import following, planning
 from thalweg.landscape.state import State
 from thalweg.landscape.valleys.level import Level
 from thalweg.settings.look import ErosionSettings
@@ -54,9 +54,9 @@ _BEDS, _SAMPLES = 512, 128
 _LIP, _TREND = 0.6, 3.5
 
 
-@global_
-def bend_beds(state: State) -> None:
-    state.thin_bedding = thin_bedding(state.level.backend, state.settings)
+@planning
+def bend_beds(state: State) -> Array:
+    return thin_bedding(state.level.backend, state.settings)
 
 
 def thin_bedding(backend: Backend, settings: ErosionSettings) -> Array:
@@ -64,12 +64,12 @@ def thin_bedding(backend: Backend, settings: ErosionSettings) -> Array:
     return bedding(backend, settings) + broad_noise(backend, stream(settings.seed, 23), _FLEXURE_SIZE) * _FLEXURE
 
 
-@local(reach=128)
-def break_rock(state: State) -> None:
-    _cut_rills(state.level, *_raise_crags(state))
+@following(bend_beds, reach=128)
+def break_rock(state: State, sunk: Array) -> None:
+    _cut_rills(state.level, *_raise_crags(state, sunk))
 
 
-def _raise_crags(state: State) -> tuple[Array, Array, Array]:
+def _raise_crags(state: State, sunk: Array) -> tuple[Array, Array, Array]:
     """Returns each cell's share of the texture, the depth of a rill there, and the drainage at which one starts."""
     level = state.level
     backend, cell, mantle = level.backend, level.cell, level.mantle
@@ -80,7 +80,7 @@ def _raise_crags(state: State) -> tuple[Array, Array, Array]:
     covers = sum(level.cover.values()), level.cover["debris"]
     rocky, scale = _showing(backend, slope, *covers, level.bare_rock(), level.randomness, texture, cell)
     del covers
-    beds = _in_cells(backend, level.height, enlarged_linearly(backend, state.thin_bedding), cell)
+    beds = _in_cells(backend, level.height, enlarged_linearly(backend, sunk), cell)
     relief, bare = rock_relief(backend, beds, rocky, level.seed)
     del beds, rocky
     least_slope = enlarged_linearly(backend, mantle.least_slope * _LOWLAND_SHARE)

@@ -15,7 +15,7 @@ from thalweg.landscape.landforms.ice import ice_surface
 from thalweg.landscape.landforms.moraines import Moraines, find_moraines
 from thalweg.landscape.landforms.reserves import eased_yielding, freedom
 from thalweg.landscape.landforms.scales import gentle, knobs, near, patches
-from thalweg.landscape.stage import global_, local
+from thalweg.landscape.stage import following, planning
 from thalweg.landscape.state import State
 from thalweg.landscape.valleys.level import Level
 from thalweg.terrain import Array
@@ -69,17 +69,17 @@ class Glaciation:
     """The surface of what is left."""
 
 
-@global_
-def carve_troughs(state: State) -> None:
+@planning
+def carve_troughs(state: State) -> Glaciation | None:
     settings, level = state.settings, state.level
     if not settings.glaciers:
-        return
+        return None
     state.layers["ice"] = np.zeros(state.shape, np.float32)
     backend, xp, amount = level.backend, level.backend.xp, settings.glaciers
     start = level.original + level.change()
     lowest = max(float(start.min()), level.base_level)
     if (relief := float(start.max()) - lowest) <= 0:
-        return
+        return None
     sea = (state.sea_level - float(np.nanmin(state.height))) / state.ladder.width
     climate = Climate(snow_line=lowest + settings.snow_line * relief, relief=relief, sea=sea)
     wall = xp.hypot(near(backend, steepness(backend, start), _WALL_REACH) * _LAND_SHARE, _LEAST_WALL * relief)
@@ -103,7 +103,7 @@ def carve_troughs(state: State) -> None:
     overdeepening = xp.maximum(height - level.height, 0.0)
     crests = xp.clip((height - near(backend, height, _CREST_REACH)) / (_CREST_HEIGHT * relief), 0.0, 1.0)
     lying = gentle(backend, height, _TILL_SLOPE * wall) * (1 - upland) * free * amount
-    state.findings[Glaciation] = Glaciation(
+    return Glaciation(
         change=change,
         polish=near(backend, worn * (1 - crests), _SMOOTHING) * _POLISH,
         overdeepening=overdeepening,
@@ -115,12 +115,9 @@ def carve_troughs(state: State) -> None:
     )
 
 
-@local(reach=12)
-def scour_rock(state: State) -> None:
+@following(carve_troughs, reach=12)
+def scour_rock(state: State, found: Glaciation) -> None:
     """Smooth the gullies out of the troughs, and leave knobs on their floors and teeth on the crests."""
-    found: Glaciation | None = state.findings.get(Glaciation)
-    if found is None:
-        return
     level, backend = state.level, state.level.backend
     grid_size = min(_GRID_BLUR * backend.grid.place.world[0] / len(found.change), _WIDEST_GRID_BLUR)
     carved = blurred(backend, level.original + enlarged(backend, found.change), grid_size)
@@ -129,12 +126,9 @@ def scour_rock(state: State) -> None:
     level.height += (change + humps * enlarged(backend, found.roughness)) * level.yielding
 
 
-@local(reach=0)
-def leave_moraines(state: State) -> None:
+@following(carve_troughs, reach=0)
+def leave_moraines(state: State, found: Glaciation) -> None:
     """Open the fjords and ribbon lakes, leave the moraines, and measure the ice that is left."""
-    found: Glaciation | None = state.findings.pop(Glaciation, None)
-    if found is None:
-        return
     level, backend, xp = state.level, state.level.backend, state.level.backend.xp
     till = found.moraines.till(level) * level.yielding
     level.height += till - enlarged(backend, found.overdeepening) * level.fade

@@ -4,7 +4,7 @@ import numpy as np
 
 from thalweg.backends.interface import Backend, Field, cellwise
 from thalweg.landscape.fields import blurred, cut_back, enlarged, steepness
-from thalweg.landscape.stage import global_, local
+from thalweg.landscape.stage import following, planning
 from thalweg.landscape.state import State
 from thalweg.terrain import Array
 
@@ -27,9 +27,12 @@ _SWEEPS = 12
 _HIDING = (0.92, 0.92, 0.3)
 
 
-@global_
-def heap_cones(state: State) -> None:
-    """Spread a cone from every point of the gullies that are gentle enough to drop their load."""
+@planning
+def heap_cones(state: State) -> Array:
+    """Spread a cone from every point of the gullies that are gentle enough to drop their load.
+
+    Returns how far their surface stands above the input.
+    """
     level = state.level
     backend, xp, cell, height = level.backend, level.backend.xp, level.cell, level.original + level.change()
     area, reach = backend.new_map(), _SUPPLY_REACH / cell
@@ -45,14 +48,14 @@ def heap_cones(state: State) -> None:
     apex = height + around * xp.where(feed > _LEAST_FEED, _APEX * (2 * feed - 1), -4 * cell).astype("float32")
     slope = xp.minimum(xp.maximum(around * _CONE_SLOPE, ground), steepest + xp.maximum(ground - steepest, 0.0) * 2)
     cones = -cut_back(backend, -apex, slope, _SWEEPS)  # upside down, heaping up is cutting back
-    state.scree_rise = blurred(backend, cones - level.original, 0.7)
+    return blurred(backend, cones - level.original, 0.7)
 
 
-@local(reach=0)
-def lay_scree(state: State) -> None:
+@following(heap_cones, reach=0)
+def lay_scree(state: State, cones: Array) -> None:
     """Fill the finest level up to those cones. An input with relief of its own keeps most of it."""
     level, hiding = state.level, float(np.interp(state.settings.detail, (0, 0.5, 1), _HIDING))
-    rise, share = enlarged(level.backend, state.scree_rise), level.yielding * hiding
+    rise, share = enlarged(level.backend, cones), level.yielding * hiding
     level.cover["debris"] = _heap(level.backend, level.height, level.original, rise, level.randomness, share)
 
 

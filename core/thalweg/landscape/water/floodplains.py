@@ -7,10 +7,10 @@ import numpy as np
 from thalweg.landscape.distances import ramp
 from thalweg.landscape.drawing import curves
 from thalweg.landscape.drawing.stamping import Stamp, stamp
-from thalweg.landscape.stage import local
+from thalweg.landscape.stage import following
 from thalweg.landscape.state import State
 from thalweg.landscape.water.deltas import Delta
-from thalweg.landscape.water.meanders import BANKS, FLOOR, GENTLENESS, HIGHEST_BANKS, Wanderings
+from thalweg.landscape.water.meanders import BANKS, FLOOR, GENTLENESS, HIGHEST_BANKS, Wanderings, plan_meanders
 from thalweg.landscape.water.migration import WIDTH
 from thalweg.terrain import Array
 
@@ -34,9 +34,8 @@ _OXBOW_RADIUS = 0.65
 _DELTA_TOP, _DELTA_FRONT = 0.6, 1.5
 
 
-@local(reach=0)
-def lay_floodplains(state: State) -> None:
-    found: Wanderings = state.findings.pop(Wanderings)
+@following(plan_meanders, reach=0)
+def lay_floodplains(state: State, found: Wanderings) -> None:
     before, deepest = state.height.copy(), HIGHEST_BANKS * state.relief
     if found.ages[-1]:
         _widen_valleys(state, found.ages[0], deepest)

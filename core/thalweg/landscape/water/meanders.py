@@ -7,7 +7,7 @@ import numpy as np
 from thalweg.landscape.distances import ramp
 from thalweg.landscape.drawing import curves
 from thalweg.landscape.fields import stream
-from thalweg.landscape.stage import global_
+from thalweg.landscape.stage import planning
 from thalweg.landscape.state import State
 from thalweg.landscape.water.deltas import Delta, plan_delta
 from thalweg.landscape.water.lowlands import Lowlands, survey_lowlands
@@ -50,10 +50,10 @@ class Wanderings:
     deltas: list[Delta] = field(default_factory=list)
 
 
-@global_
-def plan_meanders(state: State) -> None:
+@planning
+def plan_meanders(state: State) -> Wanderings:
     land, amount = survey_lowlands(state), state.settings.meanders
-    found = state.findings[Wanderings] = Wanderings(ages=[[] for _ in range(1 + round(_AGES * amount))])
+    found = Wanderings(ages=[[] for _ in range(1 + round(_AGES * amount))])
     occupied = np.full(land.standing.size, np.nan)
     for path in land.paths:
         seed, mouth = stream(state.settings.seed, 40, int(path[-1])), path[-1]
@@ -61,6 +61,7 @@ def plan_meanders(state: State) -> None:
             _keep(land, *_wander(land, course, amount, seed, len(found.ages)), occupied, found)
         if land.standing.flat[mouth] and len(path) > 2 and (delta := plan_delta(land, path, amount, seed)):
             found.deltas.append(delta)
+    return found
 
 
 def _gentle_stretches(land: Lowlands, path: Array) -> list[Array]:
