@@ -5,14 +5,11 @@ from dataclasses import asdict
 
 from numpy.typing import ArrayLike
 
-from thalweg.backends import choose_backend
-from thalweg.errors import require_type
-from thalweg.landscape.guide import Guide, checked_guides
-from thalweg.landscape.maps import checked_rain, checked_resolution, checked_share
-from thalweg.landscape.progress import ProgressCallback, Reporter
+from thalweg.landscape.beginning import begin
+from thalweg.landscape.guide import Guide
+from thalweg.landscape.progress import ProgressCallback
 from thalweg.landscape.result import Landscape
 from thalweg.landscape.stage import run
-from thalweg.landscape.state import BYTES_PER_CELL, State
 from thalweg.settings.look import ErosionSettings
 from thalweg.terrain import Terrain
 
@@ -41,20 +38,16 @@ def erode(
     """
     from thalweg.landscape import pipelines
 
-    settings = ErosionSettings() if settings is None else settings
-    require_type("terrain", terrain, Terrain)
-    require_type("settings", settings, ErosionSettings)
-    shape = checked_resolution(resolution, terrain)
-    state = State(
-        reporter=Reporter(progress),
-        backend=choose_backend(backend, shape, BYTES_PER_CELL),
-        settings=settings,
-        guides=checked_guides(guides),
-        shape=shape,
-        mask=checked_share("mask", mask, terrain, 1.0),
-        rain=checked_rain(rain, terrain),
-        hardness=checked_share("hardness", hardness, terrain, 0.0),
+    state = begin(
+        terrain,
+        settings,
+        resolution,
+        mask=mask,
+        rain=rain,
+        hardness=hardness,
+        guides=guides,
+        backend=backend,
+        progress=progress,
     )
-    state.source = terrain
     run(pipelines.ERODE, state)
-    return state.landscape("erode", asdict(settings))
+    return state.landscape("erode", asdict(state.settings))

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from thalweg.backends import choose_backend
 from thalweg.errors import require_type
+from thalweg.landscape.beginning import begin
 from thalweg.landscape.maps import checked_rain
 from thalweg.landscape.progress import Reporter
 from thalweg.landscape.result import Landscape
@@ -34,18 +35,17 @@ def find_water(
     settings = WaterSettings() if settings is None else settings
     require_type("settings", settings, WaterSettings)
     record: dict[str, Any] = asdict(pick(WaterSettings, asdict(settings)))
+    still = ErosionSettings(**record, strength=0.0)
     if not isinstance(source, Simulation):
-        require_type("terrain", source, Terrain)
+        state = begin(source, still, rain=rain, backend=backend)
+        run(pipelines.FIND_WATER, state)
+        return state.landscape("water", record)
     state = State(
         reporter=Reporter(None),
         backend=choose_backend(backend, source.shape, BYTES_PER_CELL),
-        settings=ErosionSettings(**record, strength=0.0),
+        settings=still,
         shape=source.shape,
     )
-    if isinstance(source, Terrain):
-        state.source, state.rain = source, checked_rain(rain, source)
-        run(pipelines.FIND_WATER, state)
-        return state.landscape("water", record)
     _take_simulation(state, source, rain)
     run(pipelines.SIMULATED_WATER, state)
     return state.landscape("simulate", record | {"physics": asdict(source.settings), "steps": source.steps})

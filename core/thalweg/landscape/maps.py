@@ -41,7 +41,7 @@ def checked_rain(rain: ArrayLike | None, terrain: Terrain) -> Field:
     rain = checked_map("rain", rain, terrain, high=_LARGEST_RAIN)
     if (mean := float(rain.mean())) > _IMPLAUSIBLE_RAIN:
         message = f"The rain map averages {mean:.4g}, where 1 is usual, so rivers will flood it. Divide it by its mean."
-        warnings.warn(message, ThalwegWarning, stacklevel=3)
+        warnings.warn(message, ThalwegWarning, stacklevel=4)
     return rain
 
 

@@ -5,14 +5,12 @@ from dataclasses import asdict
 
 from numpy.typing import ArrayLike
 
-from thalweg.backends import choose_backend
 from thalweg.errors import require_type
-from thalweg.landscape.guide import Guide, checked_guides
-from thalweg.landscape.maps import checked_rain, checked_resolution, checked_share
-from thalweg.landscape.progress import ProgressCallback, Reporter
+from thalweg.landscape.beginning import begin
+from thalweg.landscape.guide import Guide
+from thalweg.landscape.progress import ProgressCallback
 from thalweg.landscape.result import Landscape
 from thalweg.landscape.stage import run
-from thalweg.landscape.state import BYTES_PER_CELL, State
 from thalweg.settings.look import LARGEST_SIDE, ErosionSettings
 from thalweg.terrain import Terrain
 
@@ -44,23 +42,22 @@ def refine(
     """
     from thalweg.landscape import pipelines
 
-    settings = ErosionSettings() if settings is None else settings
     require_type("terrain", terrain, Terrain)
-    require_type("settings", settings, ErosionSettings)
-    shape = checked_resolution(default_resolution(terrain.shape) if resolution is None else resolution, terrain)
-    state = State(
-        reporter=Reporter(progress),
-        backend=choose_backend(backend, shape, BYTES_PER_CELL),
-        settings=settings,
-        guides=checked_guides(guides),
-        shape=shape,
-        mask=checked_share("mask", mask, terrain, 1.0),
-        rain=checked_rain(rain, terrain),
-        hardness=checked_share("hardness", hardness, terrain, 0.0),
+    resolution = default_resolution(terrain.shape) if resolution is None else resolution
+    state = begin(
+        terrain,
+        settings,
+        resolution,
+        mask=mask,
+        rain=rain,
+        hardness=hardness,
+        guides=guides,
+        backend=backend,
+        progress=progress,
     )
-    state.source = terrain
+    record = asdict(state.settings)  # before the octaves make the beds shallower
     run(pipelines.REFINE, state)
-    return state.landscape("refine", asdict(settings))
+    return state.landscape("refine", record)
 
 
 def default_resolution(shape: tuple[int, int]) -> int:
