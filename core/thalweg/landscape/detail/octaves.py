@@ -19,6 +19,7 @@ from thalweg.landscape.preparation.resolution import cell_size_at
 from thalweg.landscape.progress import ERODED
 from thalweg.landscape.stage import local
 from thalweg.landscape.state import State
+from thalweg.landscape.valleys.recipe import along
 from thalweg.resampling import Axis, sample
 from thalweg.terrain import Array
 from thalweg.world_window import Window
@@ -91,12 +92,9 @@ def _places(state: State, old: tuple[int, ...], new: tuple[int, ...]) -> list[Ax
     """Where the cells of one octave's maps lie in those of another's."""
     source, target, places = _frame(state, old), _frame(state, new), []
     for axis in (0, 1):
-        first, step = (
-            (own := Axis.between(source.world[axis], target.world[axis], not source.wrap[axis])).centres[0],
-            own.step,
-        )
-        centres = (target.corner[axis] + np.arange(new[axis])) * step + first - source.corner[axis]
-        places.append(Axis(centres.clip(0, old[axis] - 1) if state.whole else centres, step))
+        own = Axis.between(source.world[axis], target.world[axis], not source.wrap[axis])
+        centres = (target.corner[axis] + np.arange(new[axis])) * own.step + own.centres[0] - source.corner[axis]
+        places.append(Axis(centres.clip(0, old[axis] - 1) if state.whole else centres, own.step))
     return places
 
 
@@ -135,7 +133,7 @@ def _gully_depth(state: State, backend: Backend, ground: Array, relief: Array) -
     xp, settings = backend.xp, state.settings
     drop = blurred(backend, steepness(backend, ground), 1.0) * backend.grid.cell_area**0.5
     wanted, deepest = xp.hypot(backend.upload(relief) * _GULLY_DEPTH, drop * _SHALLOWEST), drop * _DEEPEST
-    amount = float(np.interp(settings.detail, (0, 0.5, 1), _DETAIL)) * max(1.0, 2 * settings.strength)
+    amount = along(settings.detail, _DETAIL) * max(1.0, 2 * settings.strength)
     softness = 1 - on_device(backend, _field_at(state, state.hardness, backend.grid.shape))
     depth: Array = wanted * (deepest / (xp.hypot(wanted, deepest) + 1e-30)) * (softness * amount)
     return depth

@@ -41,8 +41,8 @@ def grade_floors(state: State) -> Floors | None:
     if not state.settings.sediment:
         return None
     level, amount = state.level, (2 * state.settings.sediment) ** _THICKENING
-    backend, xp, cell, height = level.backend, level.backend.xp, level.cell, level.original + level.change()
-    tree = backend.route(height, random=True, seed=level.seed, sea_level=level.base_level)
+    backend, xp, cell, height = level.backend, level.backend.xp, level.cell, level.eased_height()
+    tree = level.route(height)
     drainage, slope = backend.new_map(), steepness(backend, height)
     tree.accumulate(level.rain, drainage)
     drainage += _TINY

@@ -89,8 +89,8 @@ def plan_coast(state: State) -> Coast | None:
     if not settings.waves:
         return None
     backend, grid = level.backend, level.backend.grid
-    sea = (state.sea_level - float(np.nanmin(state.height))) / state.ladder.width
-    height = lowered(level, level.original + level.change(), settings.keep_shape)
+    sea = state.ladder.height_of(state.sea_level)
+    height = lowered(level, level.eased_height(), settings.keep_shape)
     wet = backend.download(height <= sea)
     shore = np.flatnonzero(wet & dilate(~wet, 8, grid.wrap))
     if not len(shore):

@@ -90,7 +90,7 @@ def _raise_crags(state: State, sunk: Array) -> tuple[Array, Array, Array]:
 
 def _cut_rills(level: Level, scale: Array, depth: Array, head: Array) -> None:
     backend, area = level.backend, level.backend.empty_map()
-    tree = backend.route(level.height, random=True, seed=level.seed, sea_level=level.base_level)
+    tree = level.route(level.height)
     tree.accumulate(level.rain, area)
     depth *= rills(backend, area, head, _RILL_FLARE)
     area -= _SMALLEST_STREAM

@@ -98,7 +98,7 @@ class Climate:
 
 def find_flowlines(level: Level, height: Array, climate: Climate) -> Flowlines:
     backend, xp = level.backend, level.backend.xp
-    tree = backend.route(near(backend, height, _OVERRIDDEN), random=True, seed=level.seed, sea_level=level.base_level)
+    tree = level.route(near(backend, height, _OVERRIDDEN))
     balance = (near(backend, height, _CLIMATE_REACH) - climate.snow_line) / (_FULL_SNOWFALL * climate.relief)
     flux = xp.clip(balance, 0.0, 1.0) * level.rain * level.cell**2
     tree.transport(flux, 1.0, xp.maximum(-balance, 0.0) * (climate.melting * level.cell))

@@ -76,11 +76,11 @@ def carve_troughs(state: State) -> Glaciation | None:
         return None
     state.layers["ice"] = np.zeros(state.shape, np.float32)
     backend, xp, amount = level.backend, level.backend.xp, settings.glaciers
-    start = level.original + level.change()
+    start = level.eased_height()
     lowest = max(float(start.min()), level.base_level)
     if (relief := float(start.max()) - lowest) <= 0:
         return None
-    sea = (state.sea_level - float(np.nanmin(state.height))) / state.ladder.width
+    sea = state.ladder.height_of(state.sea_level)
     climate = Climate(snow_line=lowest + settings.snow_line * relief, relief=relief, sea=sea)
     wall = xp.hypot(near(backend, steepness(backend, start), _WALL_REACH) * _LAND_SHARE, _LEAST_WALL * relief)
     wall *= xp.exp(_noise(level, 0, *_WALL_SPREAD))

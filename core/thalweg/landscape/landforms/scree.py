@@ -1,11 +1,10 @@
 """Rock that falls from steep faces and lies below them, in cones and aprons."""
 
-import numpy as np
-
 from thalweg.backends.interface import Backend, Field, cellwise
 from thalweg.landscape.fields import blurred, cut_back, enlarged, steepness
 from thalweg.landscape.stage import following, planning
 from thalweg.landscape.state import State
+from thalweg.landscape.valleys.recipe import along
 from thalweg.terrain import Array
 
 # Gullies that drain between these shares of the map feed cones. Larger streams carry their load away.
@@ -34,9 +33,9 @@ def heap_cones(state: State) -> Array:
     Returns how far their surface stands above the input.
     """
     level = state.level
-    backend, xp, cell, height = level.backend, level.backend.xp, level.cell, level.original + level.change()
+    backend, xp, cell, height = level.backend, level.backend.xp, level.cell, level.eased_height()
     area, reach = backend.new_map(), _SUPPLY_REACH / cell
-    backend.route(height, random=True, seed=level.seed, sea_level=level.base_level).accumulate(level.rain, area)
+    level.route(height).accumulate(level.rain, area)
     area *= cell**2
     around = blurred(backend, steepness(backend, height), reach)
     ground = blurred(backend, steepness(backend, blurred(backend, height, 2.0)), 1.0) * _OVER_GROUND
@@ -54,7 +53,7 @@ def heap_cones(state: State) -> Array:
 @following(heap_cones, reach=0)
 def lay_scree(state: State, cones: Array) -> None:
     """Fill the finest level up to those cones. An input with relief of its own keeps most of it."""
-    level, hiding = state.level, float(np.interp(state.settings.detail, (0, 0.5, 1), _HIDING))
+    level, hiding = state.level, along(state.settings.detail, _HIDING)
     rise, share = enlarged(level.backend, cones), level.yielding * hiding
     level.cover["debris"] = _heap(level.backend, level.height, level.original, rise, level.randomness, share)
 

@@ -2,12 +2,11 @@
 
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from thalweg.landscape.fields import blurred, broad_noise, soft_step, steepness, stream
 from thalweg.landscape.landforms.rills import rills
 from thalweg.landscape.stage import global_
 from thalweg.landscape.state import State
+from thalweg.landscape.valleys.recipe import along
 from thalweg.terrain import Array
 
 # In map widths: the size of the crests that shed their soil, and of the patches of hard rock and of deep soil.
@@ -49,7 +48,7 @@ class Mantle:
 def mantle_slopes(state: State) -> None:
     """Bare the crests and steep faces. Elsewhere soil is gullied where it is thin, and creeps where it is deep."""
     level, (state.level.mantle, deep) = state.level, _sort_ground(state)
-    change, creep = level.height - level.original, float(np.interp(state.settings.detail, (0, 0.5, 1), _CREEP))
+    change, creep = level.height - level.original, along(state.settings.detail, _CREEP)
     crept = blurred(level.backend, change, _CREEP_REACH / level.cell)
     level.height += (crept - change) * deep * (level.yielding * creep)
 
@@ -64,9 +63,7 @@ def gully_hills(state: State) -> None:
     depth *= level.randomness * (level.yielding * (_HOLLOW_DEPTH * _HOLLOW_CELL / _HOLLOW_ROUNDS))
     head = _HOLLOW_HEAD * (_HOLLOW_CELL / level.cell) ** 2
     for _ in range(_HOLLOW_ROUNDS):
-        backend.route(level.height, random=True, seed=level.seed, sea_level=level.base_level).accumulate(
-            level.rain, area
-        )
+        level.route(level.height).accumulate(level.rain, area)
         cut = rills(backend, area, head, _HOLLOW_FLARE)
         level.height -= (cut - blurred(backend, cut, _RIB_REACH)) * depth
 

@@ -1,13 +1,12 @@
 """Holds slopes to the talus angle. Bare rock stands steeper, and so does whatever the input has steeper."""
 
-import numpy as np
-
 from thalweg.backends.interface import Backend, Field, cellwise
 from thalweg.landscape.fields import blurred, broad_noise, cut_back, product, steepness, stream
 from thalweg.landscape.landforms.denudation import share_lost
 from thalweg.landscape.landforms.plateau import is_plateau
 from thalweg.landscape.stage import global_, local
 from thalweg.landscape.state import State
+from thalweg.landscape.valleys.recipe import along
 from thalweg.terrain import Array
 
 # Whole valley sides are cut back to this share of the talus slope, which leaves room for their gullies.
@@ -47,7 +46,7 @@ def crumble_valley_sides(state: State) -> None:
     for _ in range(_ROUNDS):
         state.talus_slope = level.recipe.talus_slope / _coming_stretch(state, height)
         height = cut_back(backend, height, backend.xp.maximum(standing * state.talus_slope, own), _COARSE_SWEEPS)
-    cut, kept = level.height - height, float(np.interp(state.settings.detail, (0, 0.5, 1), _SPURS_KEPT))
+    cut, kept = level.height - height, along(state.settings.detail, _SPURS_KEPT)
     cut += (blurred(backend, cut, _SPUR_SIZE / level.cell) - cut) * (kept * _sturdiness(state))
     level.height -= cut * level.yielding
 

@@ -90,6 +90,10 @@ class Ladder:
     ends_finest: bool = True
     """Whether the last level ahead is the result's own."""
 
+    def height_of(self, metres: float) -> float:
+        """As the levels measure it."""
+        return (metres - self.datum) / self.width
+
 
 def unit_extent(shape: tuple[int, int], cell_size: tuple[float, float]) -> tuple[tuple[float, float], float]:
     """A map's extent in map widths, and one map width in metres."""

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from thalweg.backends.interface import Backend, Field, cellwise
+from thalweg.backends.interface import Backend, Field, Tree, cellwise
 from thalweg.landscape.distances import ramp
 from thalweg.landscape.fields import blurred, copied, enlarged, enlarged_linearly, on_device, product, steepness, stream
 from thalweg.landscape.valleys.ladder import LevelInput
@@ -85,6 +85,14 @@ class Level:
     def change(self) -> Array:
         """What has been done so far, eased off once it is past half the deepest cut."""
         return _eased_change(self.backend, self.height, self.original, self._channels, self._leeway, self.base_level)
+
+    def eased_height(self) -> Array:
+        """The ground that finer levels start from, as a new map."""
+        return self.original + self.change()
+
+    def route(self, height: Array) -> Tree:
+        """Down to the base level, with the same draws each time: fresh ones would blur the valleys away."""
+        return self.backend.route(height, random=True, seed=self.seed, sea_level=self.base_level)
 
     def bare_rock(self) -> Array:
         """From 0, under soil, to 1."""

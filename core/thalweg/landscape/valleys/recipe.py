@@ -87,38 +87,39 @@ class Recipe:
 
 
 def lead_rung(settings: ErosionSettings) -> float:
-    return _along(settings.feature_size, _LEAD_RUNG)
+    return along(settings.feature_size, _LEAD_RUNG)
 
 
 def recipe(settings: ErosionSettings, rung: float, lead: float) -> Recipe:
     """The lead rung works longest. Coarser ones fade out, so that the valleys change smoothly with feature size."""
     onset, leading = _clamp(rung - lead + 1), _clamp(lead + 1 - rung)
     fineness = _clamp((rung - _DETAIL_RUNGS[0]) / (_DETAIL_RUNGS[1] - _DETAIL_RUNGS[0]))
-    detail = _along(settings.detail, _DETAIL) ** fineness
-    power = _along(settings.strength, (*_STRENGTH[:2], _STRENGTH[2] - _STRENGTH_LOST_WHEN_FINE * fineness))
+    detail = along(settings.detail, _DETAIL) ** fineness
+    power = along(settings.strength, (*_STRENGTH[:2], _STRENGTH[2] - _STRENGTH_LOST_WHEN_FINE * fineness))
     emphasis = 1 + (settings.feature_size - _EVEN_FEATURE_SIZE) * leading
-    faded = max(_along(settings.feature_size, _FADING) ** max(rung - lead, 0), _LEAST_FADED)
+    faded = max(along(settings.feature_size, _FADING) ** max(rung - lead, 0), _LEAST_FADED)
     silted = _clamp((_LAST_SILTING_RUNG - rung) / _SILTING_FADE)
     hurry, fine = _clamp(rung - FIRST_FINE_RUNG), rung >= FIRST_FINE_RUNG
     return Recipe(
-        steps=round(_along(leading, _STEPS) - _STEPS_SAVED * hurry) if onset else 0,
+        steps=round(along(leading, _STEPS) - _STEPS_SAVED * hurry) if onset else 0,
         incision=_INCISION * power * detail * emphasis * faded,
         channel_area=_CHANNEL_AREA[0] * (_CHANNEL_AREA[1] / _CHANNEL_AREA[0]) ** leading,
         roughness=(_ROUGHNESS + _LEAD_ROUGHNESS * leading) * min(detail, math.sqrt(detail)),
         warp=(_FINE_WARP if fine else _WARP) * min(detail, 1.0) ** _WARP_FALL,
-        texture=_along(settings.detail, _TEXTURE),
+        texture=along(settings.detail, _TEXTURE),
         talus_slope=math.tan(math.radians(settings.talus_angle)),
         retreat_sweeps=_FINE_SWEEPS if fine else _COARSE_SWEEPS,
         creep=min(_CREEP / detail, _MOST_CREEP),
-        silting=_along(settings.sediment, _SILTING) * (1 - leading) * silted,
+        silting=along(settings.sediment, _SILTING) * (1 - leading) * silted,
         rebound_reach=_REBOUND_REACH - _LEAD_REBOUND_CUT * leading,
         restoring=_RESTORING * settings.keep_shape**3 * (rung < FIRST_GULLY_RUNG),
-        shape_size=_along(settings.feature_size, _SHAPE_SIZE),
+        shape_size=along(settings.feature_size, _SHAPE_SIZE),
         pace=onset * min(1.0, 2 * settings.strength),
     )
 
 
-def _along(share: float, values: tuple[float, ...]) -> float:
+def along(share: float, values: tuple[float, ...]) -> float:
+    """The value at a control's `share`, of some that are spaced evenly from 0 to 1."""
     return float(np.interp(share, np.linspace(0, 1, len(values)), values))
 
 

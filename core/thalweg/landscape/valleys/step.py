@@ -106,13 +106,10 @@ class Stepper:
         return _slope_of_repose(backend, level.broad_slope, local_slope, patches, self._recipe.talus_slope), rebounding
 
     def _incise(self) -> None:
-        """Cut streams by the implicit stream power law, Δz = −K·Aᵐ·S (Braun and Willett 2013), and mark their floors.
-
-        One seed serves every step: fresh draws would blur the valleys away.
-        """
+        """Cut streams by the implicit stream power law, Δz = −K·Aᵐ·S (Braun and Willett 2013), and mark floors."""
         backend, xp, level, channel = self._backend, self._backend.xp, self._level, self._recipe.channel_area
         area, spare = self._scratch, self._spare
-        tree = backend.route(level.height, random=True, seed=level.seed, sea_level=level.base_level)
+        tree = level.route(level.height)
         tree.accumulate(level.rain, area)
         if self._rill_depth is not None:
             _cut_rills(

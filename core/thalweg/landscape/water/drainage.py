@@ -7,7 +7,7 @@ import numpy as np
 from thalweg.backends.grid import Grid, pad
 from thalweg.backends.interface import Backend, Field, Tree
 from thalweg.hydrology.routing import lake_exits
-from thalweg.landscape.fields import blurred
+from thalweg.landscape.fields import blurred, on_device
 from thalweg.landscape.progress import ERODED
 from thalweg.landscape.stage import routed
 from thalweg.landscape.state import State
@@ -57,7 +57,7 @@ def route_water(state: State) -> None:
         wander(backend, steepest, ground, level, sea_level, float(np.nanmin(height)))
         tree = backend.adopt(backend.upload(steepest), pits)
     cells, weights = backend.new_map("float64"), rain_weights(rain, float(np.mean(rain)))
-    tree.accumulate(backend.upload(weights) if isinstance(weights, np.ndarray) else weights, cells)
+    tree.accumulate(on_device(backend, weights), cells)
     state.lake_exits = lake_exits(backend, tree, level > ground)
     state.drainage = drainage_of(state, backend, tree, level, cells)
 
@@ -100,7 +100,7 @@ def wander(backend: Backend, receivers: Array, ground: Array, level: Array, sea_
 
 def _seepage(backend: Backend, tree: Tree, level: Array, cells: Array, rain: Field) -> Array:
     surface, seepage, spare = level.astype("float32", copy=False), cells.astype("float32"), backend.empty_map()
-    rain = rain if isinstance(rain, float) else backend.upload(rain)
+    rain = on_device(backend, rain)
     for _ in range(_SPREAD_SWEEPS):
         tree.spread(surface, seepage, rain, spare)
         seepage, spare = spare, seepage

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from thalweg.backends.interface import Field
 from thalweg.landscape.distances import ramp
 from thalweg.landscape.drawing import curves
 from thalweg.landscape.fields import stream
@@ -35,7 +36,7 @@ _NECK = 2.9, 9
 # Once, at this share of its history, a flood cuts wider loops off too, but none within so many nodes of the last.
 _CHUTE, _FLOOD_AGE, _CHUTE_SPACING = (8.0, 27), 0.7, 110
 # A channel lies this share of its width below its plain, but no more than this share of the relief.
-BANKS, HIGHEST_BANKS = 0.05, 0.004
+_BANKS, _HIGHEST_BANKS = 0.05, 0.004
 # A bank slows the river to half where it is this share of the relief high, or this many widths if that is more.
 _BLUFF, _BLUFF_WIDTHS = 0.035, 0.3
 
@@ -62,6 +63,11 @@ def plan_meanders(state: State) -> Wanderings:
         if land.standing.flat[mouth] and len(path) > 2 and (delta := plan_delta(land, path, amount, seed)):
             found.deltas.append(delta)
     return found
+
+
+def bank_height(width: Field, relief: float) -> Array:
+    """How far a channel of this width lies below its plain."""
+    return np.minimum(_BANKS * width, _HIGHEST_BANKS * relief)
 
 
 def _gentle_stretches(land: Lowlands, path: Array) -> list[Array]:
@@ -101,7 +107,7 @@ def _wander(land: Lowlands, nodes: Array, amount: float, seed: int, ages: int) -
             nodes = _cut_off(nodes, *_CHUTE, _CHUTE_SPACING, loops)
         courses.append(nodes)
     # A bend that has strayed onto lower ground must still lie in it, and the channel must still drain at its end.
-    mouth = nodes[-1, FLOOR] + min(BANKS * nodes[-1, WIDTH], HIGHEST_BANKS * land.canvas.relief)
+    mouth = nodes[-1, FLOOR] + bank_height(nodes[-1, WIDTH], land.canvas.relief)
     for nodes in courses:
         ground = land.streams.water[land.canvas.cells(nodes)]
         nodes[:, FLOOR] = np.minimum.accumulate(np.minimum(nodes[:, FLOOR], ground))
