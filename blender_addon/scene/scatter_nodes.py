@@ -80,7 +80,7 @@ def _build(graph: Graph) -> None:
         for level in (graph.vector("MULTIPLY", position, (1.0, 1.0, 0.0)), _named(graph, MAP_METRES))
     )
     metre = graph.math("DIVIDE", *spreads)
-    top = _on_top(graph, ground)
+    top = graph.math("MULTIPLY", _on_top(graph, ground), _unfolded(graph))
     joined = graph.add("GeometryNodeJoinGeometry")
     for index, kind in enumerate(KINDS):
         graph.feed(joined.inputs[0], _instances(graph, given, ground, top, metre, kind, 10 * index))
@@ -100,6 +100,15 @@ def _on_top(graph: Graph, ground: NodeSocket) -> NodeSocket:
     height = graph.math("ADD", graph.math("SUBTRACT", z, _statistic(graph, ground, z, "Min", "POINT")), 1e-3)
     outward = graph.math("SIGN", _statistic(graph, ground, graph.math("MULTIPLY", plan, height), "Sum", "FACE"))
     return graph.math("GREATER_THAN", graph.math("MULTIPLY", facing, outward), _WALL)
+
+
+def _unfolded(graph: Graph) -> NodeSocket:
+    """0 on a quad that is folded by about a right angle or more.
+
+    Blender splits such a quad along either diagonal, by what it has cached, so things would hover or sink there.
+    """
+    side = graph.math("SQRT", graph.add("GeometryNodeInputMeshFaceArea").outputs[0])
+    return graph.add("GeometryNodeInputMeshFaceIsPlanar", {"Threshold": side}).outputs[0]
 
 
 def _instances(

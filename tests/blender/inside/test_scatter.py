@@ -120,7 +120,7 @@ def test_it_goes_over_to_a_refined_terrain():
     ops.refine(levels=1)
     places = everything()[::50]
     assert len(places) > 20
-    assert np.median(abs(heights_under([bpy.context.object], places) - places[:, 2])) < 1e-3
+    assert_allclose(heights_under([bpy.context.object], places), places[:, 2], atol=2e-3)
 
 
 @pytest.mark.parametrize("mirror", [1, -1])
@@ -130,6 +130,6 @@ def test_nothing_stands_on_a_blocks_sides_or_bottom(mirror):
     terrain.scale.x = mirror
     ops.erode()
     ops.scatter()
-    places = everything()[::10]
+    places = everything()
     assert len(places) > 100
-    assert_allclose(heights_under([terrain], places), places[:, 2], atol=0.1)
+    assert_allclose(heights_under([terrain], places), places[:, 2], atol=2e-3)
