@@ -48,9 +48,9 @@ def message() -> str:
     return "Covering the land…" if _state.task is not None else _state.message
 
 
-def textures_for(terrain: Object, landscape: Landscape) -> Textures | None:
+def textures_for(terrain: Object, landscape: Landscape) -> Job[Textures] | None:
     """How our material would cover this landscape, if the terrain wears it."""
-    return _start(terrain.active_material, landscape, "").job.wait() if is_current(terrain.active_material) else None
+    return _start(terrain.active_material, landscape, "").job if is_current(terrain.active_material) else None
 
 
 def catch_up(operator: Operator | None = None) -> None:

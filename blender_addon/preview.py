@@ -9,7 +9,7 @@ from bpy.app.handlers import persistent
 from bpy.props import BoolProperty
 from bpy.types import Context, Object, WindowManager
 
-from thalweg import ErosionSettings, Landscape, Terrain, ThalwegError
+from thalweg import ErosionSettings, Landscape, Terrain, Textures, ThalwegError
 from thalweg.resampling import resample, scaled_shape
 from thalweg.terrain import Array
 from thalweg.worker import Job
@@ -46,6 +46,8 @@ class _State:
     look: ErosionSettings | None = None
     guides: object = None
     job: Job[Landscape] | None = None
+    covers: tuple[Landscape, Job[Textures]] | None = None
+    """The landscape that is shown, while its material waits for textures."""
     message: str = ""
 
 
@@ -57,9 +59,14 @@ def message() -> str:
     return _state.message
 
 
-def is_settled() -> bool:
-    """Whether the viewport shows the settings as they were at the last `update`."""
+def is_shaped() -> bool:
+    """Whether the ground and water show the settings as they were at the last `update`."""
     return _state.look is not None and _state.job is None
+
+
+def is_settled() -> bool:
+    """Whether the material does too."""
+    return is_shaped() and _state.covers is None
 
 
 def forget() -> None:
@@ -67,12 +74,17 @@ def forget() -> None:
     global _state
     if _state.job is not None:
         _state.job.cancel()
+    if _state.covers is not None:
+        _state.covers[1].cancel()
     _state = _State()
     stand_in.clear()
 
 
 def update(context: Context) -> None:
-    """A job that is under way is left to finish, so that the picture keeps moving while a slider is dragged."""
+    """A job that is under way is left to finish, so that the picture keeps moving while a slider is dragged.
+
+    The covers take as long again as the shape, so they follow once the slider rests.
+    """
     terrain, before = terrain_of(context.view_layer.objects.active), _state.message
     subject = _subject(context, terrain)
     if subject != _state.subject:
@@ -113,6 +125,10 @@ def _advance(context: Context, terrain: Object) -> None:
             return
         _state.miniature = _miniature(context, editable_terrain(terrain))
     small, job, landscape = _state.miniature, _state.job, None
+    if _state.covers is not None and _state.covers[1].poll():
+        (covered, textures), _state.covers = _state.covers, None
+        for tile in find_objects(small.tiles[:1]):
+            stand_in.show_covers(tile, small.frame, covered, textures.result())
     if job is not None:
         if not job.poll():
             _state.message = job.notices[-1] if job.notices else engine.warm_up_notice()
@@ -121,8 +137,6 @@ def _advance(context: Context, terrain: Object) -> None:
         landscape = job.result()
     if not (tiles := find_objects(small.tiles)):
         return
-    # Before the next erosion is queued, which this would have to wait for.
-    textures = None if landscape is None else covering.textures_for(tiles[0], landscape)
     # Left unset if a guide is refused, so that mending it starts a run.
     earlier, _state.guides = (_state.look, _state.guides), None
     drawn = read_guides(context, small.frame, np.array(tiles[0].matrix_world) @ small.space)
@@ -132,7 +146,9 @@ def _advance(context: Context, terrain: Object) -> None:
             small.terrain, _state.look, guides=drawn.guides, backend=engine.backend(), **small.maps
         )
     if landscape is not None:
-        stand_in.show_landscape(context, tiles, small.frame, landscape, small.space, textures)
+        if _state.job is None and (wanted := covering.textures_for(tiles[0], landscape)) is not None:
+            _state.covers = landscape, wanted
+        stand_in.show_landscape(context, tiles, small.frame, landscape, small.space)
 
 
 def _miniature(context: Context, terrain: Object) -> _Miniature:
@@ -148,7 +164,7 @@ def _tick() -> float | None:
     if not bpy.context.window_manager.thalweg_preview:
         return None
     update(bpy.context)
-    return _SECONDS_WHEN_IDLE if _state.job is None else _SECONDS_WHEN_BUSY
+    return _SECONDS_WHEN_IDLE if _state.job is None and _state.covers is None else _SECONDS_WHEN_BUSY
 
 
 def _toggled(manager: WindowManager, _context: Context) -> None:

@@ -22,11 +22,14 @@ def stretched(values: Array, shape: tuple[int, int]) -> Array:
 
 def neighbour_mean(values: Array, cells: Array) -> Array:
     """For each flat index, the mean of the cells around it that are not NaN; NaN if there are none."""
-    rows, cols = np.divmod(cells, values.shape[1])
-    padded = np.pad(values, 1, constant_values=np.nan)
-    around = np.stack([padded[rows + down, cols + across] for down in range(3) for across in range(3)])
-    known = (~np.isnan(around)).sum(axis=0)
-    return np.where(known > 0, np.nansum(around, axis=0, dtype=np.float64) / np.maximum(known, 1), np.nan)
+    is_known, width = ~np.isnan(values), values.shape[1] + 2
+    corners = cells + 2 * (cells // values.shape[1])  # of each neighbourhood, in a padded map
+    sums, counts = np.zeros(len(cells)), np.zeros(len(cells), np.uint8)
+    for total, source in ((sums, np.where(is_known, values, 0)), (counts, is_known)):
+        padded = np.pad(source, 1).ravel()
+        for down, across in np.ndindex(3, 3):
+            total += padded[down * width + across :].take(corners)
+    return np.where(counts > 0, sums / np.maximum(counts, 1), np.nan)
 
 
 def spread(values: Array, rings: int = 2) -> Array:

@@ -19,8 +19,8 @@ from ..geometry.quads import quads, squares_within
 from ..geometry.spaces import IDENTITY, transformed
 from . import record
 from .first_material import is_first, reading_attributes
-from .ground_material import forget_landscape, has_material, is_ours, show_textures
-from .map_place import metres_in_unit, write_map_place
+from .ground_material import forget_landscape, has_material, is_current, is_ours, show_textures
+from .map_place import MAP_UV, metres_in_unit, write_map_place
 from .measures import copy_measures, describe_ground
 from .meshes import new_mesh, write_floats, write_positions, write_uvs
 from .nodes import geometry_graph
@@ -44,22 +44,11 @@ def show_heights(
     _shape_ground(context, tiles, frame.with_shape(height.shape), height, space, None)
 
 
-def show_landscape(
-    context: Context,
-    tiles: Sequence[Object],
-    frame: Frame,
-    landscape: Landscape,
-    space: Array,
-    textures: Textures | None,
-) -> None:
-    """`textures` are for our material, if the terrain wears it."""
-    terrain, material = tiles[0], _material(tiles[0])
-    if textures is not None:
-        for image in show_textures(material, landscape, textures, metres_in_unit(frame)):
-            image[_MARK] = True
-        _remove_images(unless_used=True)
-    mesh, cells = _shape_ground(context, tiles, frame, landscape.height, space, material)
-    write_map_place(mesh, frame, np.linalg.inv(space))
+def show_landscape(context: Context, tiles: Sequence[Object], frame: Frame, landscape: Landscape, space: Array) -> None:
+    terrain = tiles[0]
+    mesh, cells = _shape_ground(context, tiles, frame, landscape.height, space, _material(terrain))
+    if MAP_UV not in mesh.attributes:
+        write_map_place(mesh, frame, np.linalg.inv(space))
     names = record.layer_names(terrain.data)
     for layer, values in frame.layers(landscape).items():
         write_floats(mesh, names.get(layer, layer), values.ravel()[cells])
@@ -67,6 +56,14 @@ def show_landscape(
         write_uvs(mesh, terrain.data.uv_layers[0].name, frame.uv(frame.positions(cells, landscape.height)))
     describe_ground(terrain, frame, landscape, np.linalg.inv(space))
     _set_mesh(_holder("water"), Sheet.of(frame, landscape).mesh(_NAME, space, _water_material(terrain)))
+
+
+def show_covers(terrain: Object, frame: Frame, landscape: Landscape, textures: Textures) -> None:
+    """On the preview's copy of our material, if the terrain still wears it."""
+    if is_current(material := _material(terrain)):
+        for image in show_textures(material, landscape, textures, metres_in_unit(frame)):
+            image[_MARK] = True
+        _remove_images(unless_used=True)
 
 
 def is_shown_on(terrain: Object) -> bool:
@@ -122,12 +119,12 @@ def _shape_ground(
     context: Context, tiles: Sequence[Object], frame: Frame, height: Array, space: Array, material: Material | None
 ) -> tuple[Mesh, Array]:
     ground, known = _holder("ground"), np.isfinite(height)
-    faces = quads(squares_within(known))
-    positions = transformed(space, frame.positions(faces.cells, height))
-    if len(ground.data.vertices) == len(positions) > 0 and known.all():
-        write_positions(ground.data, positions)
+    if len(ground.data.vertices) == height.size and known.all():
+        cells = np.arange(height.size)
+        write_positions(ground.data, transformed(space, frame.positions(cells, height)))
     else:
-        _set_mesh(ground, new_mesh(_NAME, faces, positions, [material]))
+        cells = (faces := quads(squares_within(known))).cells
+        _set_mesh(ground, new_mesh(_NAME, faces, transformed(space, frame.positions(cells, height)), [material]))
     if not tiles and not ground.users_scene:
         ground.location, ground.hide_render, ground.hide_select = context.scene.cursor.location, True, True
         context.scene.collection.objects.link(ground)
@@ -135,7 +132,7 @@ def _shape_ground(
         _swap(tiles[0], [ground, _holder("water")])
         for hidden in (*tiles[1:], *(part for tile in tiles for part in parts_of(tile).values())):
             _swap(hidden, [])
-    return ground.data, faces.cells
+    return ground.data, cells
 
 
 def _holder(role: str) -> Object:

@@ -116,6 +116,21 @@ def test_the_preview_follows_the_sliders_and_is_never_saved(tmp_path):
     assert (snapshot(reopen(tmp_path)), inventory()) == (before, contents)
 
 
+def test_the_previews_covers_follow_its_shape_once_the_slider_rests():
+    terrain, preview = grid(), addon("preview")
+    ops.erode()
+    images = set(bpy.data.images.keys())
+    for strength in (0.2, 0.3):
+        terrain.thalweg.look.strength = strength
+        preview.update(bpy.context)
+    while not preview.is_shaped():
+        preview.update(bpy.context)
+    assert terrain.modifiers and not preview.is_settled() and set(bpy.data.images.keys()) == images
+    settle()
+    assert set(bpy.data.images.keys()) > images
+    preview.forget()
+
+
 def test_a_run_or_an_undo_takes_the_preview_down():
     terrain = grid()
     settle()
