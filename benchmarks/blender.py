@@ -1,76 +1,59 @@
-"""What Blender adds to the engine's time: python -m benchmarks.blender ZIP, in a Python that has `bpy`."""
+"""The add-on beside the release's, each built and installed in a Blender of its own: make bench ONLY=blender"""
 
-import argparse
 import os
-import statistics
-import tempfile
-import time
-from importlib import import_module
+import platform
+import subprocess
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
-from typing import Any
+from tempfile import TemporaryDirectory
 
-from benchmarks.timing import seconds
+from benchmarks.release import unpack_release
+from benchmarks.timing import side_by_side
 
-ADDON = "bl_ext.user_default.thalweg"
-
-
-def measure(bpy: Any, size: int, rounds: int) -> None:
-    thalweg, preview = import_module("thalweg"), import_module(f"{ADDON}.preview")
-    bpy.ops.wm.read_homefile(use_empty=True)
-    bpy.ops.thalweg.generate(size=size, scene_width=0, add_water=False, add_material=False)
-    terrain = bpy.context.object
-    source = import_module(f"{ADDON}.scene.survey").survey(bpy.context, terrain, {}).terrain()
-    worker = import_module(f"{ADDON}.engine").worker()
-    landscape = worker.erode(source).wait()
-
-    # With no erosion or water to compute, the engine is quick and steady, and as many bytes cross to it and back.
-    idle = thalweg.ErosionSettings(strength=0.0, river_density=0.0, lakes=0.0)
-    thalweg.erode(source, idle)
-    transfers = [
-        seconds(lambda: worker.erode(source, idle).wait()) - seconds(lambda: thalweg.erode(source, idle))
-        for _ in range(rounds)
-    ]
-
-    def in_and_out() -> None:
-        results = import_module(f"{ADDON}.scene.results")
-        found = import_module(f"{ADDON}.scene.survey").survey(bpy.context, terrain, {}, from_start=True)
-        found.terrain()
-        results.write_result(bpy.context, found, landscape, results.Extras())
-        bpy.context.view_layer.update()
-
-    def follow_slider() -> None:
-        terrain.thalweg.look.strength += 0.01
-        preview.update(bpy.context)
-        while not preview.is_settled():
-            time.sleep(0.01)
-            preview.update(bpy.context)
-        bpy.context.view_layer.update()
-
-    geometry, transfer = statistics.median(seconds(in_and_out) for _ in range(rounds)), statistics.median(transfers)
-    follow_slider()
-    following = statistics.median(seconds(follow_slider) for _ in range(rounds))
-    print(f"Blender {bpy.app.version_string}, {size}² vertices, {os.cpu_count()} cores, median of {rounds}")
-    print(f"Mesh in; heights, layers, water and rivers out: {geometry:.2f} s")
-    print(f"To the worker and back: {transfer:.2f} s")
-    print(f"Added to the engine's time: {geometry + transfer:.2f} s (target 0.5)")
-    print(f"From a slider to the preview at {preview.SIDE}²: {following:.2f} s (target 0.3)")
+_ROOT = Path(__file__).parents[1]
+_PLATFORM = {"Linux": "linux-x64", "Windows": "windows-x64", "Darwin": "macos-arm64"}[platform.system()]
+# Each row's name, our trial and the release's in scripts/in_blender.py, and its target. The release has no guides.
+_ROWS = (
+    ("from a slider to the preview", "slider", "slider", "at most 1.5"),
+    ("from a guide to the preview, beside a slider", "guide", "slider", "at most 1.5"),
+    ("from a slider to the preview, with the material", "slider_with_material", "slider_with_material", "at most 1.5"),
+    ("from a guide to the preview, with the material", "guide_with_material", "slider_with_material", "at most 1.5"),
+    ("from a slider to the material's covers", "covers", "slider_with_material", ""),
+    ("added to the engine's time, 1024²", "added", "added", "500 ms"),
+)
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("archive", type=Path, help="the zip that `make addon` built")
-    parser.add_argument("--size", type=int, default=1024)
-    parser.add_argument("--rounds", type=int, default=5)
-    arguments = parser.parse_args()
-    with tempfile.TemporaryDirectory() as profile:
-        os.environ["BLENDER_USER_RESOURCES"] = profile
-        bpy = import_module("bpy")  # it reads that variable as it loads
-        bpy.ops.extensions.package_install_files(
-            filepath=str(arguments.archive.resolve()), repo="user_default", enable_on_install=True
-        )
-        os.environ["NUMBA_CACHE_DIR"] = bpy.utils.extension_path_user(ADDON, path="kernels")
-        measure(bpy, arguments.size, arguments.rounds)
+def compare(python: str, rounds: int) -> Iterator[tuple[str, float, float, str]]:
+    """Each row's name, our seconds, the release's, and its target. `python` has `bpy`."""
+    with TemporaryDirectory() as name:
+        folder = Path(name)
+        unpack_release(folder)
+        with _blender(python, _ROOT, folder / "ours") as ours, _blender(python, folder, folder / "release") as release:
+            for work, our_trial, their_trial, target in _ROWS:
+                trials = partial(_ask, ours, our_trial), partial(_ask, release, their_trial)
+                side_by_side(*trials, rounds=1)  # compiles
+                our_seconds, their_seconds = side_by_side(*trials, rounds=rounds)
+                yield work, our_seconds, their_seconds, target
 
 
-if __name__ == "__main__":
-    main()
+@contextmanager
+def _blender(python: str, checkout: Path, profile: Path) -> Iterator["subprocess.Popen[str]"]:
+    options = f"--platform={_PLATFORM}", f"--output={profile}", f"--downloads={_ROOT / 'build/wheels'}"
+    subprocess.run([sys.executable, checkout / "tools/build_addon.py", *options], check=True, stdout=subprocess.DEVNULL)
+    command = python, Path(__file__).with_name("scripts") / "in_blender.py", next(profile.glob("*.zip"))
+    environment, pipe = os.environ | {"BLENDER_USER_RESOURCES": str(profile)}, subprocess.PIPE
+    with subprocess.Popen(command, env=environment, stdin=pipe, stdout=pipe, text=True) as process:
+        yield process
+        process.communicate()
+
+
+def _ask(blender: "subprocess.Popen[str]", trial: str) -> float:
+    assert blender.stdin is not None and blender.stdout is not None
+    print(trial, file=blender.stdin, flush=True)
+    for line in blender.stdout:  # Blender prints there too
+        if line.startswith("seconds "):
+            return float(line.split()[1])
+    raise RuntimeError(f"Blender stopped during '{trial}'.")

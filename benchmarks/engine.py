@@ -12,7 +12,7 @@ import numba
 import numpy as np
 
 import thalweg
-from benchmarks import assets, footprint, gpu_costs, peers, release
+from benchmarks import assets, blender, footprint, gpu_costs, peers, release
 from benchmarks.timing import seconds, side_by_side
 from tests.terrains import fractal, noise
 from thalweg import SimulationSettings
@@ -75,6 +75,14 @@ class Benchmark:
         first_uses, erodes = release.first_use_and_erode(self._rounds)
         for work, (ours, theirs), target in (("First use", first_uses, 1), ("Whole erode, 1024²", erodes, 1.2)):
             _row(f"{work}, beside the release's", ours, theirs, f"{ours / theirs:.2f}× the time", f"at most {target}")
+
+    def blender(self) -> None:
+        python = Path(os.environ.get("THALWEG_TEST_BLENDER", ""), "4.2/bin/python")
+        if not python.exists():
+            print("| Blender is left out: THALWEG_TEST_BLENDER names no folder with `bpy` 4.2. | | | | | |")
+            return
+        for work, ours, theirs, target in blender.compare(str(python), 3 * self._rounds):
+            _row(f"Blender: {work}", ours, theirs, f"{ours / theirs:.2f}× the release's time", target)
 
     def gpu(self) -> None:
         gpu_costs.print_rows(1024)
@@ -170,7 +178,7 @@ def _row(work: str, ours: float, beside: float, result: str, target: str, pits: 
 
 
 def main() -> None:
-    rows = "steps", "fortran", "processes", "fills", "erode", "assets", "scaling", "release"
+    rows = "steps", "fortran", "processes", "fills", "erode", "assets", "scaling", "release", "blender"
     parts = *rows, "stages", "memory", "startup", "large", "gpu"
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--backend", choices=("cpu", "cuda"), default="cpu")

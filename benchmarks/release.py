@@ -16,12 +16,16 @@ RELEASE = "547a385"
 _ROOT = Path(__file__).parents[1]
 
 
+def unpack_release(folder: Path) -> None:
+    archive = subprocess.check_output(["git", "archive", RELEASE], cwd=_ROOT)
+    subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
+
+
 def first_use_and_erode(rounds: int) -> tuple[list[float], list[float]]:
     """Seconds, ours and then the release's: for `thalweg erode` at 256² with nothing compiled, and `erode` at 1024²."""
     with TemporaryDirectory() as name:
         folder = Path(name)
-        archive = subprocess.check_output(["git", "archive", RELEASE, "core"], cwd=_ROOT)
-        subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
+        unpack_release(folder)
         np.save(folder / "small.npy", fractal(256))
         np.save(folder / "height.npy", fractal(1024))
         sides = {

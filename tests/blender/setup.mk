@@ -17,6 +17,8 @@ addon: $(VENV)/has-core
 
 test: $(BLENDER)/4.2/ready $(BLENDER)/5.2/ready $(BLENDER)/render/ready
 
+bench: $(if $(filter blender,$(or $(ONLY),blender)),$(BLENDER)/4.2/ready)
+
 $(BLENDER)/prepared: | $(VENV)/has-test
 	if command -v apt-get >/dev/null && ! dpkg -s $(BPY_LIBRARIES) >/dev/null 2>&1; then \
 		apt-get update -qq && apt-get install -y -qq $(BPY_LIBRARIES); fi
