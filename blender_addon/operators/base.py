@@ -9,6 +9,7 @@ import bpy
 from bpy.types import Context, Event, Object, Operator
 
 from thalweg import Landscape, ThalwegError
+from thalweg.limits import BY_BLOCKS
 from thalweg.terrain import Array
 from thalweg.worker import Job
 
@@ -76,7 +77,8 @@ class Action(Operator):  # type: ignore[misc]
             else:
                 self.report({"ERROR"}, str(error))
         except MemoryError:
-            self.report({"ERROR"}, "There is not enough memory. Use a lower resolution or close other programs.")
+            cure = f"Use a lower resolution or close other programs. {BY_BLOCKS}"
+            self.report({"ERROR"}, f"There is not enough memory. {cure}")
         return {"CANCELLED"}
 
 

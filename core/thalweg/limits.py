@@ -21,15 +21,27 @@ _CGROUP_FILES = {
 }
 
 
+BY_BLOCKS = "The thalweg command makes larger maps in blocks: give its erode, refine or generate --memory, such as 8GB."
+"""What a host adds when a map is too large for it."""
+
+
+class TooLargeError(ThalwegError):
+    """A map does not fit in memory whole."""
+
+
+class _PastLimitError(TooLargeError, InputError):
+    """Nor would it on any machine."""
+
+
 def require_room(shape: tuple[int, ...], bytes_per_cell: float) -> None:
     """Raise unless a map of this shape is within the size limit and the free memory."""
     rows, cols = (int(length) for length in shape)
     if rows * cols > MAX_CELLS:
-        raise InputError(
+        raise _PastLimitError(
             f"A {rows} x {cols} map is past the limit of {MAX_CELLS:,} cells (30,000 x 30,000). Use a lower resolution."
         )
     if lack := lack_of_memory(rows * cols * bytes_per_cell):
-        raise ThalwegError(f"A {rows} x {cols} map {lack}. Use a lower resolution or close other programs.")
+        raise TooLargeError(f"A {rows} x {cols} map {lack}. Use a lower resolution or close other programs.")
 
 
 def lack_of_memory(needed: float) -> str | None:

@@ -13,6 +13,7 @@ from typing import Any, BinaryIO
 from thalweg.backends.cuda.device import give_back_memory
 from thalweg.errors import InputError, ThalwegError, ThalwegWarning
 from thalweg.landscape.progress import Progress
+from thalweg.limits import BY_BLOCKS, TooLargeError
 from thalweg.version import __version__
 from thalweg.windows import remove_folder
 from thalweg.worker import parcels
@@ -21,6 +22,7 @@ from thalweg.worker.tasks import Tasks
 
 _SECONDS_BETWEEN_REPORTS = 0.05
 _SECONDS_UNTIL_IDLE = 1.0
+_ALSO_BY_BLOCKS = ("erode", "refine", "generate")
 
 
 class _Cancelled(Exception):
@@ -78,6 +80,7 @@ class Server(logging.Handler):
 
     def _run(self, request: Message) -> Message:
         self._reported_at = 0.0
+        other_way = f" {BY_BLOCKS}" if request["task"] in _ALSO_BY_BLOCKS else ""
         try:
             if request["version"] != __version__:
                 raise ThalwegError(mismatch(request["version"], __version__))
@@ -88,9 +91,12 @@ class Server(logging.Handler):
         except _Cancelled:
             return {"error": "Cancelled."}
         except ThalwegError as error:
-            return {"error": str(error), "bad_input": isinstance(error, InputError)}
+            text = f"{error}{other_way}" if isinstance(error, TooLargeError) else str(error)
+            return {"error": text, "bad_input": isinstance(error, InputError)}
         except MemoryError:
-            return {"error": "The engine ran out of memory. Use a lower resolution or close other programs."}
+            return {
+                "error": f"The engine ran out of memory. Use a lower resolution or close other programs.{other_way}"
+            }
         except Exception as error:
             return {
                 "error": f"The engine failed ({type(error).__name__}: {error}). Please report this.",

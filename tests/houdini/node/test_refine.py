@@ -1,11 +1,24 @@
 """Refine moves the heightfield to a finer grid, and leaves it where it was."""
 
+import hou
 import numpy as np
 import pytest
 
 from tests.houdini.node.test_chains import labelled, with_border
 from tests.houdini.node.test_tiles import STRIPES, of_tile, tiled, windows
-from tests.houdini.scenes import CELL, SHAPE, USUAL, cooked, curves, erode_node, layers, names, positions, terrain
+from tests.houdini.scenes import (
+    CELL,
+    SHAPE,
+    USUAL,
+    cooked,
+    curves,
+    erode_node,
+    error_of,
+    layers,
+    names,
+    positions,
+    terrain,
+)
 from thalweg import ErosionSettings
 
 
@@ -94,3 +107,9 @@ def test_version_1_does_not_offer_it():
     node = erode_node(USUAL.heightfield(), version="1.0")
     assert node.parm("mode")._template.tokens == ["erode", "simulate", "water"]
     assert node.parm("refine_factor") is None
+
+
+def test_a_map_too_large_for_memory_points_to_the_command():
+    geometry = hou.Geometry()
+    USUAL.add(geometry, "height", np.zeros((2000, 2000), np.float32))
+    assert "--memory" in error_of(erode_node(geometry, mode="refine", refine_factor=16))

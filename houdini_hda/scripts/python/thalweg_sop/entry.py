@@ -6,6 +6,7 @@ from contextlib import contextmanager
 import hou
 
 from thalweg import ThalwegError
+from thalweg.limits import BY_BLOCKS
 from thalweg_sop import curves, parameters
 from thalweg_sop.cooking import Cook
 from thalweg_sop.outputs import chosen_layers, write_heightfield
@@ -83,4 +84,5 @@ def _explained() -> Iterator[None]:
     except ThalwegError as error:
         raise hou.NodeError(str(error)) from None
     except MemoryError:
-        raise hou.NodeError("Houdini ran out of memory. Use a lower resolution or fewer output layers.") from None
+        cure = f"Use a lower resolution or fewer output layers. {BY_BLOCKS}"
+        raise hou.NodeError(f"Houdini ran out of memory. {cure}") from None
