@@ -22,7 +22,7 @@ from .fitting import Fit
 from .following import anchor, follow
 from .ground_material import follow_landscape, has_material, is_ours, use_ground_material
 from .groups import GROUP_LAYERS, note_peaks, remove_groups, write_groups
-from .inheritance import EROSION_LAYERS, drop_inherited, inherited_layers, keep_inherited, with_inherited
+from .inheritance import LASTING_LAYERS, drop_inherited, inherited_layers, keep_inherited, with_inherited
 from .kept_landscape import drop_unused_landscapes, keep_landscape
 from .map_place import MAP_METRES, MAP_UV, write_map_place
 from .measures import copy_measures, describe_ground, forget_ground
@@ -51,8 +51,9 @@ def write_result(
 
     With `baked`, the landscape is finer than the mesh, and those layers also become images.
     """
-    inherited = [inherited_layers(tile) for tile in survey.tiles if landscape.process == "refine"]
-    if inherited:
+    is_refined, inherited = landscape.process == "refine", []
+    if landscape.process in ("refine", "water"):
+        inherited = [inherited_layers(tile, before_refining=is_refined) for tile in survey.tiles]
         landscape = with_inherited(landscape, survey, inherited)
     fit = Fit(survey, landscape, is_baked=baked is not None)
     heights, layers = fit.heights(), fit.layers()
@@ -63,18 +64,19 @@ def write_result(
     for terrain, tile, z, own in zip(terrains, survey.tiles, heights, layers, strict=True):
         record.set_ground_space(terrain.data, tile.space)
         if landscape.process == "water":  # it moves no ground, so what an erosion wrote about that still holds
-            for name in set(EROSION_LAYERS) & set(record.layer_names(terrain.data)):
+            for name in own.keys() & LASTING_LAYERS & record.layer_names(terrain.data).keys():
                 del own[name]
         else:
             remove_bake(terrain)
             record.write_heights(terrain.data, z, is_new_start=landscape.process == "simulate")
             drop_inherited(terrain.data)
-            if landscape.process != "refine":
+            if not is_refined:
                 record.remember(terrain.data, refined=0)
                 _drop_layers(terrain.data, set(OPTIONAL_LAYERS) - set(own))
         _write_layers(terrain, own, extras, layers)
-    for terrain, own in zip(terrains, inherited, strict=False):
-        keep_inherited(terrain.data, own)
+    if is_refined:
+        for terrain, own in zip(terrains, inherited, strict=True):
+            keep_inherited(terrain.data, own)
     if baked is not None:
         _bake(terrains, survey, fit, baked)
     displaced = (
