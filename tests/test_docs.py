@@ -53,6 +53,12 @@ def test_the_walk_from_a_survey(folder):
     assert all((folder / "out/level" / name.replace("NAME", "rock")).exists() for name in named)
 
 
+def test_the_examples_of_formats(folder):
+    assert [main(arguments) for arguments in commands("docs/formats.md")] == [0, 0]
+    exec("\n".join(examples("docs/formats.md", "python")), {})
+    assert (folder / "out/plain/height.npy").exists() and (folder / "out/python/river.png").exists()
+
+
 def test_the_examples_of_guides(folder):
     exec("\n".join(examples("docs/guides.md", "python")), {})
     (command,) = examples("docs/guides.md", "sh")

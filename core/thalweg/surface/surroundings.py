@@ -1,6 +1,6 @@
 """What a spot must know of the land around it: the only part of texturing that needs the whole map.
 
-It works on an overview of bounded size. All else is local: see docs/assets.md for its reach.
+It works on an overview of bounded size. All else is local: see docs/methods.md for its reach.
 """
 
 from dataclasses import dataclass, replace

@@ -46,7 +46,7 @@ def helper(function: F) -> F:
 
 @cache
 def _announce() -> None:
-    logging.getLogger("thalweg").warning("Compiling the engine for this machine. This happens once.")
+    logging.getLogger("thalweg").warning("Compiling the engine for this machine. Each part is compiled once.")
 
 
 class _Watcher(event.Listener):  # type: ignore[misc]
