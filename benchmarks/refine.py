@@ -51,7 +51,7 @@ def _scores(truth: Array, cell_size: tuple[float, float], factor: int) -> str:
 
 
 def main() -> None:
-    sample = cbook.get_sample_data("jacksboro_fault_dem.npz")["elevation"].astype(np.float32)
+    sample = np.load(cbook.get_sample_data("jacksboro_fault_dem.npz", asfileobj=False))["elevation"].astype(np.float32)
     surveys = {"Jacksboro fault": thalweg.Terrain(sample, cell_size=_JACKSBORO_CELL)}
     surveys |= {Path(path).stem: thalweg.read(path) for path in sys.argv[1:]}
     print(f"| Survey | {' | '.join(f'× {factor}' for factor in _FACTORS)} |\n|---|{'---|' * len(_FACTORS)}")
