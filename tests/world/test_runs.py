@@ -14,6 +14,7 @@ from tests import terrains
 from tests.cli.test_batch import cluster, wait_for  # noqa: F401
 from tests.files.samples import contents
 from thalweg.farm.world import budget, store
+from thalweg.farm.world.crews import in_lots
 
 pytestmark = pytest.mark.usefixtures("small_blocks")
 ERODE = "erode hills.png --resolution 520 --layers river,drainage"
@@ -132,3 +133,12 @@ def test_a_folder_of_the_scratchs_name_is_not_ours_to_clear(run):
     SCRATCH.joinpath("mine").mkdir(parents=True)
     assert "did not make it" in run(f"{ERODE} --workers 1 -o out", 1).err
     assert SCRATCH.joinpath("mine").exists()
+
+
+@pytest.mark.parametrize(("count", "workers"), [(0, 2), (1, 0), (36, 2), (1000, 32)])
+def test_lots_hold_each_block_once_and_end_singly(count, workers):
+    names = [str(index) for index in range(count)]
+    lots = list(in_lots(names, workers, 4))
+    sizes = [len(lot) for lot in lots]
+    assert [name for lot in lots for name in lot] == names
+    assert sizes == sorted(sizes, reverse=True) and set(sizes) <= {1, 2, 3, 4} and set(sizes[-max(workers, 1) :]) <= {1}

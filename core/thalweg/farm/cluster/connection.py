@@ -16,8 +16,15 @@ from thalweg.farm.cluster.sizing import cores
 
 _LOOPBACK = "127.0.0.1"
 _CONNECT_SECONDS = 15
+# A chore may carry a world's rivers. Dask's advice on large ones is nothing that a user could follow.
+_CLIENT_CONFIG = {"distributed.admin.large-graph-warning-threshold": "1TB"}
 _LOCAL_CONFIG: dict[str, object] = {
+    # Its watches over itself would take a tenth of a core.
     "distributed.worker.profile.enabled": False,
+    "distributed.admin.tick.interval": "1s",
+    "distributed.admin.system-monitor.interval": "5s",
+    "distributed.scheduler.work-stealing": False,
+    "distributed.scheduler.active-memory-manager.start": False,
     # Dask has freed memory handed back at once, so that every new array is paged in afresh.
     "distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_": None,
 }
@@ -31,6 +38,7 @@ def connected(scheduler: str | None, workers: int) -> Iterator[Client]:
     with ExitStack() as stack:
         stack.callback(dask_log.setLevel, dask_log.level)
         dask_log.setLevel(logging.CRITICAL)
+        stack.enter_context(dask.config.set(_CLIENT_CONFIG))
         target = scheduler or stack.enter_context(_local_cluster(workers))
         try:
             client = Client(target, timeout=_CONNECT_SECONDS, set_as_default=False)  # type: ignore[no-untyped-call]

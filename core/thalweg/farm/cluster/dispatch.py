@@ -55,6 +55,11 @@ class Dispatcher:
         self._running: dict[str, _Assignment] = {}
         self._deserted_at: float | None = None
 
+    @property
+    def worker_count(self) -> int:
+        """Of those that have been seen so far."""
+        return len(self._machines)
+
     def outcomes(self, chores: Mapping[str, Chore]) -> Iterator[tuple[str, Any]]:
         """As each chore ends: its name, and what it returned or the exception that stopped it."""
         self._chores, self._waiting = chores, deque(chores)

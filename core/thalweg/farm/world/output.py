@@ -1,4 +1,4 @@
-"""Writes a finished world into its folder. The workers write the files, and they are moved in together."""
+"""The workers write a finished world's files in the scratch folder, ready to be moved in together."""
 
 import json
 import math
@@ -26,7 +26,7 @@ from thalweg.files.writing.assets import Assets, make_assets
 from thalweg.files.writing.encoders import Encoder, Written, encode_exr, encode_png
 from thalweg.files.writing.folder import encode_preview
 from thalweg.files.writing.maps import encode_piece, plan_files, plan_map, stream_piece
-from thalweg.files.writing.publishing import Contents, publish
+from thalweg.files.writing.publishing import Contents
 from thalweg.files.writing.streams import stream_png
 from thalweg.files.writing.texture_files import picture_shape, plan_textures, splat_pixels
 from thalweg.landscape.result import Landscape
@@ -54,17 +54,10 @@ def export_by_blocks(export: ExportSettings, shape: Shape) -> ExportSettings:
     return export
 
 
-def write_world(
-    passes: Passes,
-    built: Built,
-    world: Landscape,
-    folder: Path,
-    export: ExportSettings,
-    run: Mapping[str, Any],
-    side: int,
-    share: float,
-) -> Landscape:
-    """`world` holds the maps of `built`. Returns its overview, which has `side` cells at most."""
+def write_files(
+    passes: Passes, built: Built, world: Landscape, export: ExportSettings, side: int, share: float
+) -> tuple[Contents, Landscape]:
+    """`world` holds the maps of `built`. Also returns its overview, which has `side` cells at most."""
     shape, scratch = (world.height.shape[0], world.height.shape[1]), passes.scratch.folder / "files"
     scratch.mkdir(exist_ok=True)
     passes.begin("Drawing the overview", 0.15 * share, len(assets.SHOWN_LAYERS) / 2 + 2)
@@ -94,10 +87,7 @@ def write_world(
     files: dict[str, Encoder] = {name: partial(Written, scratch / name, known) for name, known in digests.items()}
     extras = {name: files.pop(name) for name in (*record.get("mesh", ()), *textures)}
     made = Assets(encoders=extras, record=record | {"files": list(extras)} if extras else {})
-    publish(
-        world, folder, export, Contents(maps=stored, heights=built.ranges[HEIGHT], encoders=files, assets=made), run=run
-    )
-    return assets.loaded(overview)
+    return Contents(maps=stored, heights=built.ranges[HEIGHT], encoders=files, assets=made), overview
 
 
 def _must_be_whole(piece: Piece) -> bool:

@@ -1,27 +1,20 @@
 """Runs one pass after another over a world's blocks, skips those that are done, and tells the time left."""
 
 import time
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable
 from functools import partial
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 from numpy.typing import DTypeLike
 
 from thalweg.farm.messages import Report
+from thalweg.farm.world.crews import Crew, alone
 from thalweg.farm.world.store import DiskMap, Notes, Scratch
 from thalweg.farm.world.tiling import Tiling
 
-Crew: TypeAlias = Callable[[Mapping[str, Callable[[], Notes]]], Iterator[tuple[str, Notes]]]
-"""Does named pieces of work, and gives back each one's notes as it ends."""
-
 # The time left is told once this share of the whole has been timed.
 _ENOUGH_TO_TELL = 0.05
-
-
-def alone(works: Mapping[str, Callable[[], Notes]]) -> Iterator[tuple[str, Notes]]:
-    """The crew that is this process."""
-    return ((name, work()) for name, work in works.items())
 
 
 class Passes:

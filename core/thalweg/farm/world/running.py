@@ -4,10 +4,7 @@ import hashlib
 import json
 import math
 import warnings
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
 from dataclasses import asdict, replace
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -15,19 +12,21 @@ from thalweg.errors import InputError, ThalwegError, ThalwegWarning
 from thalweg.farm.messages import Report, log
 from thalweg.farm.runs.run import FillSettings, Inputs, Run, WorldSettings, stored_settings, to_record
 from thalweg.farm.world import budget, filling
-from thalweg.farm.world.assets import SHOWN_LAYERS
+from thalweg.farm.world.assets import SHOWN_LAYERS, loaded
 from thalweg.farm.world.building import build_landscape, input_at_full_size, with_last_resort
+from thalweg.farm.world.crews import crew_for
 from thalweg.farm.world.inputs import take_in
-from thalweg.farm.world.output import export_by_blocks, write_world
-from thalweg.farm.world.passes import Crew, Passes, alone
+from thalweg.farm.world.output import export_by_blocks, write_files
+from thalweg.farm.world.passes import Passes
 from thalweg.farm.world.result import Built
 from thalweg.farm.world.routing.forests import Ground
-from thalweg.farm.world.store import SCRATCH_NAME, Notes, Scratch, scratch_in
+from thalweg.farm.world.store import SCRATCH_NAME, scratch_in
 from thalweg.farm.world.tiling import Tiling, block_side
 from thalweg.farm.world.world import World
 from thalweg.files.options import ExportSettings
 from thalweg.files.ownership import require_replaceable
 from thalweg.files.writing import file_names
+from thalweg.files.writing.publishing import publish
 from thalweg.landscape.maps import checked_uplift
 from thalweg.landscape.preparation.resolution import cell_size_at
 from thalweg.landscape.result import Landscape
@@ -74,25 +73,24 @@ def carry_out_by_blocks(
         folder, needed - sum(file.stat().st_size for file in (folder / SCRATCH_NAME).rglob("*") if file.is_file())
     )
 
-    with scratch_in(folder, world.key) as scratch, _crew(scratch, means.scheduler, workers, tiling) as crew:
-        where = means.scheduler or f"{workers} worker{'s' * (workers > 1)}"
-        log.info("Working by blocks: %d of %d x %d cells, on %s.", len(tiling), tiling.side, tiling.side, where)
-        if any(scratch.folder.iterdir()):
-            log.info("Going on from where the last run stopped.")
-        passes, share = Passes(scratch, crew, report), 1 - _READING - _WRITING
-        world = take_in(passes, replace(world, key=str(scratch.folder)), maps, _READING)
-        if run.process == "fill":
-            built = _fill(passes, run, world, tiling, share)
-        else:
-            built = build_landscape(
-                passes, world, tiling, dict.fromkeys((*export.layers, "river", *SHOWN_LAYERS)), share
-            )
-        result = _landscape(run, world, tiling.area, built)
+    with scratch_in(folder, world.key) as scratch:
+        with crew_for(scratch, means.scheduler, workers, tiling) as crew:
+            where = means.scheduler or f"{workers} worker{'s' * (workers > 1)}"
+            log.info("Working by blocks: %d of %d x %d cells, on %s.", len(tiling), tiling.side, tiling.side, where)
+            if any(scratch.folder.iterdir()):
+                log.info("Going on from where the last run stopped.")
+            passes = Passes(scratch, crew, report)
+            world = take_in(passes, replace(world, key=str(scratch.folder)), maps, _READING)
+            built = _build(passes, run, world, tiling, export, 1 - _READING - _WRITING)
+            result = _landscape(run, world, tiling.area, built)
+            contents, overview = write_files(passes, built, result, export, tiling.side + 1, _WRITING)
+        # The workers have gone, which leaves their memory for encoding the rivers and lakes.
         try:
             require_replaceable(folder, names, inputs=protected, overwrite=overwrite)
         except InputError as error:  # a file has come since the start, which must not cost the work
             raise ThalwegError(f"{error} The run then goes on from here.") from error
-        return write_world(passes, built, result, folder, export, record, tiling.side + 1, _WRITING)
+        publish(result, folder, export, contents, run=record)
+        return loaded(overview)
 
 
 def _world_of(run: Run, inputs: Inputs, shape: tuple[int, int], key: str) -> World:
@@ -141,6 +139,12 @@ def _export(run: Run) -> ExportSettings:
     return replace(export, engine="none", tiles=(1, 1), format="auto")
 
 
+def _build(passes: Passes, run: Run, world: World, tiling: Tiling, export: ExportSettings, share: float) -> Built:
+    if run.process == "fill":
+        return _fill(passes, run, world, tiling, share)
+    return build_landscape(passes, world, tiling, dict.fromkeys((*export.layers, "river", *SHOWN_LAYERS)), share)
+
+
 def _fill(passes: Passes, run: Run, world: World, tiling: Tiling, share: float) -> Built:
     settings = run.get(FillSettings)
     if settings.slope and settings.method != FillSettings.method:
@@ -184,37 +188,3 @@ def _landscape(run: Run, world: World, area: Window, built: Built) -> Landscape:
         guides=world.guides,
         bridges=built.bridges,
     )
-
-
-@contextmanager
-def _crew(scratch: Scratch, scheduler: str | None, workers: int, tiling: Tiling) -> Iterator[Crew]:
-    if workers == 1:
-        yield alone
-        return
-    from thalweg.farm.cluster.connection import connected
-    from thalweg.farm.cluster.dispatch import Chore, Dispatcher
-    from thalweg.farm.cluster.machines import Needs
-
-    with connected(scheduler, workers) as client:
-        dispatcher, memory = (
-            Dispatcher(client, Needs(backend="cpu", witness=scratch.folder)),
-            budget.chore_memory(tiling.side),
-        )
-
-        def crew(works: Mapping[str, Callable[[], Notes]]) -> Iterator[tuple[str, Notes]]:
-            for name, outcome in dispatcher.outcomes(
-                {name: Chore(partial(_do, work), memory) for name, work in works.items()}
-            ):
-                if isinstance(outcome, ThalwegError) and not isinstance(outcome, InputError):
-                    raise ThalwegError(
-                        f"The block {name} failed. {outcome} Run the same command to go on."
-                    ) from outcome
-                if isinstance(outcome, Exception):
-                    raise outcome
-                yield name, outcome
-
-        yield crew
-
-
-def _do(work: Callable[[], Notes], _: object) -> Notes:
-    return work()
