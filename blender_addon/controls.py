@@ -14,8 +14,6 @@ from thalweg.settings.controls import Control
 C = TypeVar("C", bound=type)
 
 _SHORT_UNITS = {"degrees": "°", "m": "m", "years": "yr"}
-# A control is greyed while the one that it needs is 0.
-_NEEDS = {"snow_line": "glaciers", "ice": "glaciers", "waves": "sea_level", "wave_direction": "waves"}
 
 
 def with_properties(*declared: Mapping[str, Any]) -> Callable[[C], C]:
@@ -94,7 +92,7 @@ def draw_controls(layout: UILayout, owner: Any, controls: Iterable[Control]) -> 
             value.prop(owner, control.name, text="")
         else:
             row = column.row()
-            row.active = control.name not in _NEEDS or getattr(owner, _NEEDS[control.name]) > 0
+            row.active = not control.needs or getattr(owner, control.needs) > 0
             row.prop(owner, control.name, text=label)
 
 

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from thalweg import Landscape, Textures
+from thalweg.landscape.result import BUILT_LAYERS
 from thalweg.terrain import Array
 
 from .interpolation import stretched
@@ -88,7 +89,7 @@ def _tint(textures: Textures) -> Mapping[str, Array]:
 def _room(landscape: Landscape, textures: Textures) -> Array:
     weights, layers = textures.weights, landscape.layers
     taken = layers["water"] > 0
-    for name in {"road", "pad"} & set(layers):
+    for name in layers.keys() & BUILT_LAYERS:
         taken |= layers[name] > 0
     taken = (stretched(taken.astype(np.float32), textures.water.shape) > 0) | (textures.water > 0.05)
     padded, (rows, cols) = np.pad(taken, 1), taken.shape

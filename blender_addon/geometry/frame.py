@@ -5,11 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from thalweg import Landscape
-from thalweg.landscape.result import ALL_LAYERS, layers_in
+from thalweg.landscape.result import layers_in
 from thalweg.terrain import Array
 
 LENGTH_LAYERS = layers_in("m")
-OPTIONAL_LAYERS = tuple(name for name, layer in ALL_LAYERS.items() if layer.optional)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -2,16 +2,8 @@
 
 import numpy as np
 
+from thalweg.resampling import bilinear
 from thalweg.terrain import Array
-
-
-def bilinear(values: Array, rows: Array, cols: Array) -> Array:
-    """The map at fractional rows and columns, which broadcast together. Beyond its sides it stays level."""
-    rows, cols = np.clip(rows, 0, values.shape[0] - 1), np.clip(cols, 0, values.shape[1] - 1)
-    top, left = np.minimum(rows.astype(int), values.shape[0] - 2), np.minimum(cols.astype(int), values.shape[1] - 2)
-    down, across = (rows - top).astype(np.float32), (cols - left).astype(np.float32)
-    upper, lower = (values[row, left] + across * (values[row, left + 1] - values[row, left]) for row in (top, top + 1))
-    return upper + down * (lower - upper)
 
 
 def stretched(values: Array, shape: tuple[int, int]) -> Array:

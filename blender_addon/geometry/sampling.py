@@ -5,10 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from thalweg.errors import InputError
+from thalweg.resampling import bilinear
 from thalweg.terrain import Array
 
 from .frame import Frame
-from .interpolation import bilinear, spread
+from .interpolation import spread
 
 _CELLS_PER_VERTEX = 1.5
 _SIDES = (32, 4096)

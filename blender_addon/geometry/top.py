@@ -4,11 +4,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from thalweg.resampling import bilinear
 from thalweg.terrain import Array
 
 from .connectivity import islands, open_edges, welded
 from .frame import Frame
-from .interpolation import bilinear, spread
+from .interpolation import spread
 from .sampling import NotATerrain, hits
 
 _VIEW = (96, 96)

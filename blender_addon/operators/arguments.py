@@ -9,11 +9,10 @@ from bpy.props import EnumProperty, StringProperty
 from bpy.types import Image, Object, Operator
 
 from thalweg import PRESETS
-from thalweg.landscape.result import ALL_LAYERS
+from thalweg.landscape.result import ALL_LAYERS, OPTIONAL_LAYERS
 from thalweg.settings.controls import Control
 
 from ..controls import enum_items, given_values, read_values, write_values
-from ..geometry.frame import OPTIONAL_LAYERS
 from ..properties import chosen_paints
 from ..scene import record
 from ..scene.first_material import LAYER_INPUTS

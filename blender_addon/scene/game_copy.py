@@ -8,10 +8,10 @@ import numpy as np
 from bpy.types import Context, Image, Material, Mesh, Object, Scene
 
 from thalweg import ThalwegError
+from thalweg.resampling import bilinear
 from thalweg.terrain import Array
 
 from ..geometry.cover_maps import ROOM
-from ..geometry.interpolation import bilinear
 from ..geometry.spaces import transformed
 from . import record
 from .ground_material import cover_of, image_of

@@ -5,13 +5,14 @@ from collections.abc import Collection, Mapping
 import numpy as np
 from bpy.types import Object, VertexGroup
 
+from thalweg.landscape.result import LASTING_LAYERS
 from thalweg.terrain import Array
 
-from ..geometry.frame import LENGTH_LAYERS, OPTIONAL_LAYERS
+from ..geometry.frame import LENGTH_LAYERS
 from . import record
 from .meshes import read_floats
 
-GROUP_LAYERS = ("flow", "river", "lake", "water", "wetness", "wear", "sediment", "debris", *OPTIONAL_LAYERS)
+GROUP_LAYERS = ("flow", "river", "lake", "water", "wetness", *LASTING_LAYERS)
 # Blender sets one weight a call, so vertices are handed over in this many batches.
 _STEPS = 4096
 

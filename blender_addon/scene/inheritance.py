@@ -10,9 +10,10 @@ import numpy as np
 from bpy.types import Mesh
 
 from thalweg import Landscape
+from thalweg.landscape.result import GROUND_LAYERS, LASTING_LAYERS
 from thalweg.terrain import Array
 
-from ..geometry.frame import LENGTH_LAYERS, OPTIONAL_LAYERS
+from ..geometry.frame import LENGTH_LAYERS
 from ..geometry.interpolation import spread, stretched
 from . import record
 from .meshes import read_floats, remove_attributes, write_floats
@@ -20,14 +21,12 @@ from .objects import find_object
 from .survey import Survey
 from .tile import Tile
 
-_SUMMED = ("wear", "sediment", "debris")
-LASTING_LAYERS = (*_SUMMED, *OPTIONAL_LAYERS)
 _KEPT = {layer: f".thalweg_inherited_{layer}" for layer in LASTING_LAYERS}
 
 
 def inherited_layers(tile: Tile, *, before_refining: bool) -> dict[str, Array]:
     """Of each vertex: those that it has, as they are or as they were before any refining."""
-    layers = dict.fromkeys(_SUMMED, np.zeros(len(tile.points), np.float32))
+    layers = dict.fromkeys(GROUND_LAYERS, np.zeros(len(tile.points), np.float32))
     if tile.shaping is None and (terrain := find_object(tile.session_uid)) is not None:
         mesh = terrain.data
         names = _KEPT if before_refining and _KEPT["wear"] in mesh.attributes else record.layer_names(mesh)
@@ -41,7 +40,7 @@ def with_inherited(landscape: Landscape, survey: Survey, inherited: Sequence[Map
     """Wear and deposits add up. Ice, beaches, roads and pads carry over unless the landscape has its own."""
     layers = dict(landscape.layers)
     for layer in LASTING_LAYERS:
-        if layer in _SUMMED or (layer not in layers and any(layer in own for own in inherited)):
+        if layer in GROUND_LAYERS or (layer not in layers and any(layer in own for own in inherited)):
             parts = [_on_top(survey, tile, layer, own) for own, tile in zip(inherited, survey.tiles, strict=True)]
             earlier = spread(survey.layout.to_map(np.concatenate(parts)))
             rows, cols = landscape.height.shape

@@ -7,6 +7,7 @@ import bpy
 import numpy as np
 from bpy.types import Context, Image, Mesh
 
+from thalweg.landscape.maps import within_range
 from thalweg.resampling import resample
 from thalweg.terrain import Array
 
@@ -33,7 +34,7 @@ def read_painted_image(role: str, image: Image, shape: tuple[int, int]) -> Array
 
 
 def in_range(role: str, values: Array) -> Array:
-    return np.clip(np.nan_to_num(values), 0, 1 if role in ("mask", "hardness") else None)
+    return within_range(role, np.nan_to_num(values))
 
 
 def _read_weights(context: Context, mesh: Mesh, name: str) -> Array | None:

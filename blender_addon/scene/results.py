@@ -8,10 +8,11 @@ import numpy as np
 from bpy.types import Context, Mesh, Object, Text
 
 from thalweg import Landscape, ThalwegError
+from thalweg.landscape.result import LASTING_LAYERS, OPTIONAL_LAYERS
 from thalweg.settings.controls import Settings, control
 from thalweg.terrain import Array
 
-from ..geometry.frame import OPTIONAL_LAYERS, Frame
+from ..geometry.frame import Frame
 from ..geometry.quads import quads, squares_within
 from ..geometry.spaces import IDENTITY, transformed
 from . import objects, record
@@ -22,7 +23,7 @@ from .fitting import Fit
 from .following import anchor, follow
 from .ground_material import follow_landscape, has_material, is_ours, use_ground_material
 from .groups import GROUP_LAYERS, note_peaks, remove_groups, write_groups
-from .inheritance import LASTING_LAYERS, drop_inherited, inherited_layers, keep_inherited, with_inherited
+from .inheritance import drop_inherited, inherited_layers, keep_inherited, with_inherited
 from .kept_landscape import drop_unused_landscapes, keep_landscape
 from .map_place import MAP_METRES, MAP_UV, write_map_place
 from .measures import copy_measures, describe_ground, forget_ground
@@ -70,9 +71,9 @@ def write_result(
             remove_bake(terrain)
             record.write_heights(terrain.data, z, is_new_start=landscape.process == "simulate")
             drop_inherited(terrain.data)
+            _drop_layers(terrain.data, set(OPTIONAL_LAYERS) - set(own))
             if not is_refined:
                 record.remember(terrain.data, refined=0)
-                _drop_layers(terrain.data, set(OPTIONAL_LAYERS) - set(own))
         _write_layers(terrain, own, extras, layers)
     if is_refined:
         for terrain, own in zip(terrains, inherited, strict=True):

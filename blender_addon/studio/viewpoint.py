@@ -7,11 +7,12 @@ from itertools import pairwise
 import numpy as np
 
 from thalweg import Landscape
+from thalweg.resampling import bilinear
 from thalweg.settings.render import RenderSettings
 from thalweg.terrain import Array
 
 from ..geometry.frame import Frame
-from ..geometry.interpolation import bilinear, stretched
+from ..geometry.interpolation import stretched
 from ..scene.map_place import metres_in_unit
 
 FIELD = 60.0

@@ -39,6 +39,15 @@ def resample(
     return np.clip(sample(values, axes, wrap), np.fmin.reduce(values, axis=None), np.fmax.reduce(values, axis=None))
 
 
+def bilinear(values: Array, rows: Array, cols: Array) -> Array:
+    """The map at fractional rows and columns, which broadcast together. Beyond its sides it stays level."""
+    rows, cols = np.clip(rows, 0, values.shape[0] - 1), np.clip(cols, 0, values.shape[1] - 1)
+    top, left = np.minimum(rows.astype(int), values.shape[0] - 2), np.minimum(cols.astype(int), values.shape[1] - 2)
+    down, across = (rows - top).astype(np.float32), (cols - left).astype(np.float32)
+    upper, lower = (values[row, left] + across * (values[row, left + 1] - values[row, left]) for row in (top, top + 1))
+    return upper + down * (lower - upper)
+
+
 def sample(values: Array, axes: Sequence[Axis | None], wrap: tuple[bool, bool]) -> Array:
     """The map at those places down and across. An axis of None stays as it is. A cubic may overshoot."""
     values = np.asarray(values, np.result_type(values.dtype, np.float32))

@@ -114,3 +114,24 @@ def test_steep_ground_gets_ledges_that_follow_the_beds():
     slope = np.hypot(*np.gradient(ndimage.gaussian_filter(level, 2), 30.0))
     change = abs(dipping - level)
     assert np.median(change[slope > 0.7]) > 5 * np.median(change[slope < 0.2]) > 0
+
+
+def test_a_landscape_passes_on_what_happened_to_its_ground():
+    pad = thalweg.Guide(kind="pad", points=[(1500, 1500), (3000, 1500), (3000, 3000), (1500, 3000)])
+    road = thalweg.Guide(kind="road", points=[(300, 4500), (5400, 4000)])
+    height = terrains.fractal(48)
+    height[:5, :5] = np.nan
+    first = thalweg.erode(thalweg.Terrain(height, cell_size=120.0), thalweg.PRESETS["glacial"], guides=[pad, road])
+    refined = thalweg.refine(first)
+    for name in ("ice", "road", "pad"):
+        assert first.layers[name].any()
+        np.testing.assert_allclose(refined.layers[name][::4, ::4], first.layers[name], atol=1e-3)
+    dry = ~ndimage.binary_dilation(refined.layers["river"] > 0, iterations=3)[::4, ::4]
+    for name in ("wear", "sediment", "debris"):
+        assert (refined.layers[name][::4, ::4] >= first.layers[name] - 1e-3)[dry].all()
+    assert not any(values[np.isnan(refined.height)].any() for values in refined.layers.values())
+    built = np.maximum(first.layers["road"], first.layers["pad"]) == 1
+    np.testing.assert_allclose(refined.height[::4, ::4][built], first.height[built], atol=1e-3)
+
+    moved = thalweg.refine(first, guides=[thalweg.Guide(kind="road", points=[(300, 500), (5400, 500)])])
+    assert moved.layers["pad"].any() and moved.layers["road"][150:].any() and not moved.layers["road"][:120].any()

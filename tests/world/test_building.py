@@ -7,12 +7,14 @@ from pathlib import Path
 import numpy as np
 import pytest
 from PIL import Image
+from scipy import ndimage
 
 import thalweg
 from tests import terrains
 from tests.terrain_stats import preview_match, seams
 from thalweg.farm.world import overview
 from thalweg.files.reading import read_landscape
+from thalweg.files.reading.large import sources
 from thalweg.landscape import pipelines
 from thalweg.landscape.stage import global_
 
@@ -79,6 +81,24 @@ def test_refine(tmp_path, resolution):
         thalweg.refine(SMALL, resolution=resolution),
     )
     assert_alike(blocks, whole, plain, 0.9)
+
+
+@pytest.mark.parametrize("largest_whole", [100, 10**6])
+def test_a_refined_result_keeps_its_ice_and_roads(tmp_path, monkeypatch, largest_whole):
+    monkeypatch.setattr(sources, "LARGEST_WHOLE", largest_whole)
+    road, source = thalweg.Guide(kind="road", points=[(500, 7000), (8000, 6500)]), tmp_path / "first"
+    thalweg.write(thalweg.erode(SMALL, thalweg.PRESETS["glacial"], guides=[road]), source, format="png")
+    (source / "debris.png").unlink()
+    first = {name: thalweg.read(source / f"{name}.png").height for name in ("height", "ice", "road", "sediment")}
+    thalweg.build_world("refine", source, tmp_path / "whole")
+    for refined in (built(tmp_path, "refine", source), read_landscape(tmp_path / "whole")):
+        for name in ("ice", "road"):
+            assert first[name].any()
+            np.testing.assert_allclose(refined.layers[name][::4, ::4], first[name], atol=0.02)
+        dry = ~ndimage.binary_dilation(refined.layers["river"] > 0, iterations=3)[::4, ::4]
+        assert (refined.layers["sediment"][::4, ::4] > first["sediment"] - 0.02)[dry].all()
+        bed = first["road"] == 1
+        np.testing.assert_allclose(refined.height[::4, ::4][bed], first["height"][bed], atol=0.05)
 
 
 def test_guides(tmp_path):

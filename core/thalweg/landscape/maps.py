@@ -31,6 +31,11 @@ def checked_resolution(resolution: Any, terrain: Terrain) -> tuple[int, int]:
     return _SIDE.checked(resolution[0]), _SIDE.checked(resolution[1])
 
 
+def within_range(name: str, values: Array) -> Array:
+    """A map that was painted in a host, where values often stray."""
+    return np.clip(values, 0, 1 if name in ("mask", "hardness") else None)
+
+
 def checked_share(name: str, values: ArrayLike | None, terrain: Terrain, default: float) -> Field:
     return default if values is None else checked_map(name, values, terrain, high=1)
 

@@ -111,7 +111,7 @@ GENERATE = (
     *when(guided, building.build_guides),
     *WATER,
 )
-REFINE = (
+REFINED_LAND = (
     resolution.resample_inputs,
     sea.find_sea,
     *when(guided, shaping.shape_land, shaping.shape_source),
@@ -119,7 +119,7 @@ REFINE = (
     sea.gather_inland_sea,
     *LOWLANDS,
     *when(guided, building.build_guides),
-    *WATER,
 )
+REFINE = (*REFINED_LAND, *WATER)
 FIND_WATER = (resolution.resample_inputs, sea.find_sea, sea.gather_inland_sea, *WATER)
 SIMULATED_WATER = (*when(lambda state: state.settings.sea_level > 0, sea.find_sea), *WATER)

@@ -1,6 +1,6 @@
 """`refine`: more resolution for a terrain that is already right."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict
 
 from numpy.typing import ArrayLike
@@ -8,18 +8,20 @@ from numpy.typing import ArrayLike
 from thalweg.errors import require_type
 from thalweg.landscape.beginning import begin
 from thalweg.landscape.guide import Guide
+from thalweg.landscape.inheritance import inherited, sparing_works, with_earlier
 from thalweg.landscape.progress import ProgressCallback
 from thalweg.landscape.result import Landscape
 from thalweg.landscape.stage import run
+from thalweg.resampling import resample
 from thalweg.settings.look import LARGEST_SIDE, ErosionSettings
-from thalweg.terrain import Terrain
+from thalweg.terrain import Array, Terrain, checked_map
 
 # By default cells become four times as fine, if the longer side then stays within this.
 _ROOMY_SIDE = 4097
 
 
 def refine(
-    terrain: Terrain,
+    terrain: Terrain | Landscape,
     settings: ErosionSettings | None = None,
     *,
     resolution: int | tuple[int, int] | None = None,
@@ -32,6 +34,7 @@ def refine(
 ) -> Landscape:
     """Raise the resolution, add only the detail that the terrain lacks, and find rivers, lakes and layers.
 
+    terrain: a `Landscape` also passes on its wear, deposits, ice, beaches, roads and pads.
     resolution: as for `erode`. By default cells become four times as fine, or twice for an input of over 1025.
         One that is no higher than the input's adds no detail.
     mask: 0 to 1, how much of the detail each cell takes; where it is 0 the terrain is plainly enlarged.
@@ -42,6 +45,9 @@ def refine(
     """
     from thalweg.landscape import pipelines
 
+    layers: Mapping[str, Array] = {}
+    if isinstance(terrain, Landscape):
+        layers, terrain = terrain.layers, Terrain(terrain.height, cell_size=terrain.cell_size, place=terrain.place)
     require_type("terrain", terrain, Terrain)
     resolution = default_resolution(terrain.shape) if resolution is None else resolution
     state = begin(
@@ -56,7 +62,13 @@ def refine(
         progress=progress,
     )
     record = asdict(state.settings)  # before the octaves make the beds shallower
-    run(pipelines.REFINE, state)
+    earlier = {name: checked_map(name, values, terrain) for name, values in inherited(layers, state.guides).items()}
+    state.mask = sparing_works(state.mask, earlier)
+    run(pipelines.REFINED_LAND, state)
+    for name, values in earlier.items():
+        enlarged = resample(values, state.shape, corners=True, wrap=state.wrap)
+        state.layers[name] = with_earlier(state.layers.get(name, 0.0), enlarged)
+    run(pipelines.WATER, state)
     return state.landscape("refine", record)
 
 

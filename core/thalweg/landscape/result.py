@@ -36,6 +36,11 @@ ALL_LAYERS: Mapping[str, Layer] = {
 }
 LAYERS: Mapping[str, str] = {name: layer.meaning for name, layer in ALL_LAYERS.items() if not layer.optional}
 """Those that every landscape has, with their meanings."""
+OPTIONAL_LAYERS = tuple(name for name, layer in ALL_LAYERS.items() if layer.optional)
+GROUND_LAYERS = ("wear", "sediment", "debris")
+BUILT_LAYERS = ("road", "pad")
+LASTING_LAYERS = (*GROUND_LAYERS, *OPTIONAL_LAYERS)
+"""They tell what has happened to the ground, so they outlast the run that made them."""
 
 
 def layers_in(unit: str) -> tuple[str, ...]:

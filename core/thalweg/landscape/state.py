@@ -12,7 +12,7 @@ import numpy as np
 from thalweg.backends.interface import NO_SEA, Backend, Field
 from thalweg.landscape.guide import Guide
 from thalweg.landscape.progress import Reporter
-from thalweg.landscape.result import ALL_LAYERS, Bridge, Lake, Landscape, River
+from thalweg.landscape.result import ALL_LAYERS, GROUND_LAYERS, Bridge, Lake, Landscape, River
 from thalweg.settings.edges import parse_edges
 from thalweg.settings.look import ErosionSettings, GenerationSettings
 from thalweg.terrain import Array, Terrain, like_input
@@ -155,7 +155,7 @@ class State:
     def start_from(self, terrain: Terrain) -> None:
         """Take heights of the result's shape, with nothing worn away or laid down."""
         self.terrain, self.height = terrain, terrain.height.copy()
-        self.layers = {name: np.zeros(self.shape, np.float32) for name in ("wear", "sediment", "debris")}
+        self.layers = {name: np.zeros(self.shape, np.float32) for name in GROUND_LAYERS}
 
     def landscape(self, process: str, record: Mapping[str, Any]) -> Landscape:
         self.reporter.report(1.0, "Done", self.height.copy)

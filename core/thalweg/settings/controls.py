@@ -32,6 +32,8 @@ class Control:
     """The useful part of a range that is too wide for a slider."""
     choices: tuple[Any, ...] = ()
     group: str = MAIN
+    needs: str = ""
+    """The control that turns on what this one shapes. Hosts grey this one while that is 0."""
     normalise: Callable[[Any], Any] | None = None
     """Checks a control that takes more forms than its `choices`, and returns the standard one."""
 

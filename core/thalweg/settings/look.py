@@ -58,10 +58,18 @@ class ErosionSettings(WaterSettings):
     strata_folds: float = _share(0.0, "Strata Folds", "How tightly the layers bend into arches", group="Rock")
     glaciers: float = _share(0.0, "Glaciers", "How deep ice carves troughs, cirques and lakes", group="Landforms")
     snow_line: float = _share(
-        0.3, "Snow Line", "Glaciers start above this share of the relief; lower ones reach farther", group="Landforms"
+        0.3,
+        "Snow Line",
+        "Glaciers start above this share of the relief; lower ones reach farther",
+        group="Landforms",
+        needs="glaciers",
     )
     ice: float = _share(
-        0.3, "Ice Left", "How much of the glaciers is left as the ice layer; it moves no ground", group="Landforms"
+        0.3,
+        "Ice Left",
+        "How much of the glaciers is left as the ice layer; it moves no ground",
+        group="Landforms",
+        needs="glaciers",
     )
     meanders: float = _share(
         0.0, "Meanders", "How far gentle rivers wander, and build floodplains and deltas", group="Landforms"
@@ -77,6 +85,7 @@ class ErosionSettings(WaterSettings):
         low=0,
         high=360,
         group="Landforms",
+        needs="waves",
     )
     ash: float = _share(0.0, "Ash", "Buries valleys under smooth slopes with long, straight gullies", group="Landforms")
 

@@ -223,3 +223,24 @@ def test_a_bad_guide_is_named_and_changes_nothing(kind, points):
     with pytest.raises(RuntimeError, match="Étang 7"):
         ops.erode()
     assert snapshot(terrain) == before
+
+
+def test_ice_and_roads_outlast_refine_and_find_water():
+    terrain = grid()
+    road = guide("road", ACROSS, width=1.0)
+    select(terrain)
+    ops.erode(preset="glacial")
+    before = {name: as_map(terrain, attribute(terrain, name)) for name in ("ice", "road")}
+    road.thalweg.guide.enabled = False
+    pad = guide("pad", SQUARE)
+    select(terrain)
+    ops.refine(levels=1)
+    refined = bpy.context.object
+    assert attribute(refined, "pad").any()
+    pad.thalweg.guide.enabled = False
+    for again in (ops.refine, ops.find_water):
+        again()
+        assert "pad" not in refined.data.attributes
+        for name, values in before.items():
+            assert values.any()
+            assert_allclose(as_map(refined, attribute(refined, name))[::2, ::2], values, atol=1e-5)

@@ -117,8 +117,10 @@ def _at_shape(inputs: Inputs, shape: Shape, edges: EdgeSpec) -> tuple[Terrain, d
 
 
 def _erode_or_refine(run: Run, inputs: Inputs, shape: Shape, backend: str, report: Report) -> Landscape:
-    return (refine if run.process == "refine" else erode)(
-        _whole(inputs),
+    terrain = _whole(inputs)
+    earlier = replace(bare_landscape(terrain), layers=inputs.layers) if inputs.layers else terrain
+    process = partial(refine, earlier) if run.process == "refine" else partial(erode, terrain)
+    return process(
         run.get(ErosionSettings),
         resolution=shape,
         guides=inputs.guides,

@@ -131,11 +131,13 @@ class Inputs:
     maps: Mapping[str, Any]
     """Arrays; beside a large terrain, they have their own resolution and may be large too."""
     guides: tuple[Guide, ...] = ()
+    layers: Mapping[str, Any] = field(default_factory=dict)
+    """The lasting ones of a result that is to be refined."""
 
     @cached_property
     def fingerprint(self) -> str:
         """A digest of what was read, which a renamed or resaved file keeps."""
-        state, arrays = hashlib.sha256(), dict(self.maps)
+        state, arrays = hashlib.sha256(), {**self.maps, **self.layers}
         if self.terrain is not None:
             arrays["height"], place = self.terrain.height, self.terrain.place
             numbers = (*self.terrain.cell_size, *(place.transform if place else ()))

@@ -10,6 +10,7 @@ import numpy as np
 
 from thalweg.farm.world import amending, region
 from thalweg.farm.world.guides import build_guides
+from thalweg.farm.world.inheritance import with_inherited
 from thalweg.farm.world.inputs import copied
 from thalweg.farm.world.land import Land
 from thalweg.farm.world.levels import shape_land
@@ -53,6 +54,7 @@ def build_landscape(passes: Passes, world: World, tiling: Tiling, layers: Collec
     if world.process == "refine":
         land = _with_inland_sea(world, land)
     land, bridges = _amended(passes, world, tiling, land, draft, _AMENDING * share)
+    land = with_inherited(world, land)
     if draft is not None:
         land = region.alone(world, land, tiling.area, draft)
         tiling, bridges = Tiling(land.whole.window, tiling.side), ()

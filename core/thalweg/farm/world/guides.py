@@ -23,7 +23,7 @@ from thalweg.landscape.drawing.canvas import canvas_of
 from thalweg.landscape.guides import building, pads, roads
 from thalweg.landscape.guides.lines import Line
 from thalweg.landscape.preparation.holes import without_holes
-from thalweg.landscape.result import Bridge
+from thalweg.landscape.result import BUILT_LAYERS, GROUND_LAYERS, Bridge
 from thalweg.landscape.state import State
 from thalweg.landscape.water.drawn import DrawnWater
 from thalweg.terrain import Array, Terrain
@@ -50,7 +50,7 @@ def build_guides(
         entering=notes["entering"],
         **{name: _in_world(notes[name], shape, world.shape) for name in ("river_cells", "heads")},
     )
-    names = ["height", "wear", "sediment", "debris", "workable", "rain", "works", *notes["layers"].tolist()]
+    names = ["height", *GROUND_LAYERS, "workable", "rain", "works", *notes["layers"].tolist()]
     maps = {
         name: passes.new_map(
             tiling, f"built-{name}", np.result_type(land.ground.height.dtype if name == "height" else "float32")
@@ -92,7 +92,7 @@ def _draw(world: World, land: Land, drawings: Mapping[str, DiskMap], finished: M
         "pad_levels": list(made.pads.values()),
         "lake_cells": state.lake_cells,
         "inflows": np.maximum(rain - 1, 0) * (world.size / before.size),
-        "layers": np.array([name for name in ("road", "pad") if name in state.layers], str),
+        "layers": np.array([name for name in BUILT_LAYERS if name in state.layers], str),
         "bridges": [(each.guide, *each.start, *each.end, each.clearance) for each in state.bridges],
     }
 

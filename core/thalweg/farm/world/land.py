@@ -8,14 +8,12 @@ import numpy as np
 from thalweg.backends.cpu.backend import CpuBackend
 from thalweg.farm.world.routing.forests import Ground
 from thalweg.landscape.progress import Reporter
-from thalweg.landscape.result import ALL_LAYERS
+from thalweg.landscape.result import ALL_LAYERS, GROUND_LAYERS
 from thalweg.landscape.state import State, Whole
 from thalweg.landscape.water.drawn import DrawnWater
 from thalweg.settings.look import ErosionSettings
 from thalweg.terrain import Array
 from thalweg.world_window import Map, Window
-
-_ALWAYS = ("wear", "sediment", "debris")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,7 +32,7 @@ class Land:
 
     @property
     def layers(self) -> list[str]:
-        return [name for name in ALL_LAYERS if name in self.maps or name in _ALWAYS]
+        return [name for name in ALL_LAYERS if name in self.maps or name in GROUND_LAYERS]
 
     def state(self, window: Window, names: Collection[str] = ()) -> State:
         """With the heights and the named maps of a window."""
@@ -43,7 +41,7 @@ class Land:
         for name in names:
             if name in self.maps:
                 set_map(state, name, window.take(self.maps[name]))
-            elif name in _ALWAYS:
+            elif name in GROUND_LAYERS:
                 state.layers[name] = np.zeros(window.shape, np.float32)
         return state
 

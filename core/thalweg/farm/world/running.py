@@ -15,6 +15,7 @@ from thalweg.farm.world import budget, filling
 from thalweg.farm.world.assets import SHOWN_LAYERS, loaded
 from thalweg.farm.world.building import build_landscape, input_at_full_size, with_last_resort
 from thalweg.farm.world.crews import crew_for
+from thalweg.farm.world.inheritance import inputs_with
 from thalweg.farm.world.inputs import take_in
 from thalweg.farm.world.output import export_by_blocks, write_files
 from thalweg.farm.world.passes import Passes
@@ -66,6 +67,7 @@ def carry_out_by_blocks(
     require_replaceable(folder, names, inputs=protected, overwrite=overwrite)
     maps = {name: values for name, values in inputs.maps.items() if name != "uplift"}
     maps |= {} if inputs.terrain is None else {"height": inputs.terrain.height}
+    maps = inputs_with(inputs.layers, world, maps)
     workers = 0 if means.scheduler else budget.local_workers(tiling, means)
     input_cells = sum(math.prod(values.shape) for values in maps.values())
     needed = budget.disk_needed(math.prod(tiling.area.shape), input_cells, run.process, export)

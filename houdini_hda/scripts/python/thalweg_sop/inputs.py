@@ -9,6 +9,7 @@ import numpy as np
 
 from thalweg import Guide, SimulationSettings, Terrain, WaterSettings
 from thalweg.errors import InputError
+from thalweg.landscape.maps import within_range
 from thalweg.settings.edges import parse_edges
 from thalweg.terrain import Array
 from thalweg_sop.guides import read_guides
@@ -65,7 +66,8 @@ def read_inputs(panel: Panel, geometries: Sequence[hou.Geometry | None]) -> Inpu
         sources = [geometry for geometry in searched if geometry is not None]
         if name and sources:
             values = _first_layer(sources, name, label).seen_from(height, use_border=use_borders)
-            maps[role] = _within_range(role, lattice.reorder(values))
+            values = lattice.reorder(values)
+            maps[role] = values >= 0.5 if role == "outlets" else within_range(role, values)
             if role != "hardness" and not maps[role].any():
                 warnings.append(f"The layer '{name}' gives no {role} anywhere. Paint it, or clear {label}.")
     repeats = use_borders and height.border.repeats
@@ -102,10 +104,3 @@ def _first_layer(sources: list[hou.Geometry], name: str, label: str) -> Layer:
 def _listing(sources: list[hou.Geometry]) -> str:
     names = sorted({name for geometry in sources for name in layer_names(geometry)})
     return f" (found: {', '.join(names)})" if names else ""
-
-
-def _within_range(role: str, values: Array) -> Array:
-    """Houdini's masks often stray outside their range."""
-    if role == "outlets":
-        return values >= 0.5
-    return values.clip(0, 1 if role in ("mask", "hardness") else np.inf)

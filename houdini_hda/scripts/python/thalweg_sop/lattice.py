@@ -5,7 +5,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from thalweg.resampling import resample
+from thalweg.resampling import bilinear, resample
 from thalweg.terrain import Array
 
 Wrap: TypeAlias = tuple[bool, bool]
@@ -145,18 +145,10 @@ def _bordered(values: Array, row: Array, col: Array, border: Border) -> Array:
     """Values that repeat end with their first row and column again."""
     rows, cols = values.shape
     if border.repeats:
-        return _bilinear(values, row % (rows - 1), col % (cols - 1))
-    inner = _bilinear(values, row, col)
+        return bilinear(values, row % (rows - 1), col % (cols - 1))
+    inner = bilinear(values, row, col)
     if border.constant is None:
         return inner
     # A voxel reaches half a step beyond its centre.
     outside = (abs(2 * row + 1 - rows) > rows + _SAME_PLACE) | (abs(2 * col + 1 - cols) > cols + _SAME_PLACE)
     return np.where(outside, border.constant, inner)
-
-
-def _bilinear(values: Array, row: Array, col: Array) -> Array:
-    rows, cols = values.shape
-    row, col = row.clip(0, rows - 1), col.clip(0, cols - 1)
-    top, left = np.minimum(row.astype(int), rows - 2), np.minimum(col.astype(int), cols - 2)
-    upper, lower = (values[r, left] + (col - left) * (values[r, left + 1] - values[r, left]) for r in (top, top + 1))
-    return upper + (row - top) * (lower - upper)

@@ -7,7 +7,7 @@ import numpy as np
 
 from thalweg import Landscape
 from thalweg.errors import InputError
-from thalweg.landscape.result import ALL_LAYERS
+from thalweg.landscape.result import ALL_LAYERS, GROUND_LAYERS, LASTING_LAYERS
 from thalweg.surface.result import COVERS
 from thalweg.terrain import Array
 from thalweg_sop import parameters, unreal
@@ -54,7 +54,7 @@ def _layers(cook: Cook, height: Layer, landscape: Landscape, names: list[str]) -
     lattice, earlier = height.lattice, _earlier_layers(cook, height, landscape, names)
     made = dict(landscape.layers)
     for name, values in earlier.items():
-        made[name] = (np.add if name in parameters.GROUND_LAYERS else np.maximum)(made.get(name, 0), values)
+        made[name] = (np.add if name in GROUND_LAYERS else np.maximum)(made.get(name, 0), values)
     if COVERS.keys() <= set(names):
         made |= cook.covers(replace(landscape, layers=made), earlier)
     made["flowdir.x"], made["flowdir.y"] = lattice.along_axes(made["flowdir.x"], made["flowdir.y"])
@@ -71,7 +71,7 @@ def _earlier_layers(cook: Cook, height: Layer, landscape: Landscape, names: list
     panel, earlier = cook.panel, {}
     adds = panel.uses(parameters.ACCUMULATE) and panel.value(parameters.ACCUMULATE)
     looks_at_all = panel.value(parameters.UNREAL_PAINT) or panel.value(parameters.WRITE_COVERS)
-    for name in parameters.LASTING_LAYERS:
+    for name in LASTING_LAYERS:
         wanted = adds if name in names and name in landscape.layers else looks_at_all
         if wanted and name != cook.inputs.height_name and flat_volumes(cook.geometry, name):
             layer = read_layer(cook.geometry, name)

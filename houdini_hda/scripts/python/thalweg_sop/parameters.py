@@ -7,7 +7,7 @@ from typing import Any
 from thalweg import PRESETS, ErosionSettings, SimulationSettings, TextureSettings, WaterSettings
 from thalweg.backends import BACKENDS
 from thalweg.landscape.guide import KINDS
-from thalweg.landscape.result import ALL_LAYERS
+from thalweg.landscape.result import ALL_LAYERS, BUILT_LAYERS, GROUND_LAYERS, LASTING_LAYERS
 from thalweg.settings.controls import MAIN, Control, controls
 from thalweg.simulation.simulation import STEPS
 from thalweg.surface.result import COVERS
@@ -16,15 +16,9 @@ ERODE, REFINE, SIMULATE, WATER = MODES = ("erode", "refine", "simulate", "water"
 GUIDED_MODES = (ERODE, REFINE)
 NO_PRESET = "none"
 DEFAULT_MASK, DEFAULT_ALPHA = "mask", "Alpha"
-GROUND_LAYERS = ("wear", "sediment", "debris")
-BUILT_LAYERS = ("road", "pad")
-# They tell what has happened to the ground, so they outlast the node that wrote them.
-LASTING_LAYERS = (*GROUND_LAYERS, *(name for name, layer in ALL_LAYERS.items() if layer.optional))
 # These choose a variation or fit the terrain to its neighbours, so a preset leaves them.
 _NOT_PART_OF_A_LOOK = ("seed", "edges")
 _REFINED_BY = ("strength", "detail", "seed", "talus_angle")  # the last for the banks of guides
-# These do nothing while their landform is off.
-_PART_OF = {"snow_line": "glaciers", "ice": "glaciers", "wave_direction": "waves"}
 # A simulation has its own edges and sea level.
 _SIMULATED = [control.name for control in controls(SimulationSettings)]
 
@@ -66,7 +60,7 @@ def _look(control: Control) -> Parameter:
     if control in controls(WaterSettings):
         modes = (ERODE, REFINE, WATER) if control.name in _SIMULATED else MODES
     overridden = [] if control.name in _NOT_PART_OF_A_LOOK else [f"mode == {ERODE} preset != {NO_PRESET}"]
-    idle = [f"{_PART_OF[control.name]} == 0"] if control.name in _PART_OF else []
+    idle = [f"{control.needs} == 0"] if control.needs else []
     return Parameter(control, modes=modes, disabled_when=(*overridden, *idle))
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from thalweg.landscape.guide import KINDS
+from thalweg.landscape.result import BUILT_LAYERS
 from thalweg_sop import parameters
 from thalweg_sop.parameters import Parameter
 
@@ -46,7 +47,7 @@ _FIRST_MODE = replace(
 _CONTROLS = (parameters.PRESET, parameters.DURATION, *parameters.PHYSICS, *parameters.LOOK)
 _BINDINGS = (parameters.HEIGHT_LAYER, *parameters.MAPS.values())
 _LAYER_TOGGLES = {toggle.name: toggle for toggle in parameters.LAYER_TOGGLES.values()}.values()
-_WITHOUT_GUIDES = {parameters.LAYER_TOGGLES[name].name: False for name in parameters.BUILT_LAYERS}
+_WITHOUT_GUIDES = {parameters.LAYER_TOGGLES[name].name: False for name in BUILT_LAYERS}
 _INPUTS = {"Heightfield": "The terrain. Its other layers and primitives pass through.", "Masks": "Optional layers."}
 
 VERSION_1 = Version(

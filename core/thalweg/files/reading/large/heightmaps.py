@@ -13,7 +13,8 @@ from thalweg.errors import InputError
 from thalweg.files.options import DecodeSettings, MapSettings, ReadSettings
 from thalweg.files.reading.heightmaps import read_map, tell, white_of
 from thalweg.files.reading.heights import scaled_terrain
-from thalweg.files.reading.large.sources import Mosaic, open_large
+from thalweg.files.reading.large.sources import Mosaic, open_large, open_recorded
+from thalweg.files.reading.results import read_layer
 from thalweg.files.reading.samples import BEYOND_ANY_HEIGHT, Samples, is_marked, samples_of
 from thalweg.terrain import Array, Extent, Place
 
@@ -95,6 +96,13 @@ def open_map(path: Path, settings: MapSettings) -> LargeMap | Array:
     scales = (*values.scales, (1 / white_of(samples), 0.0))
     tell(path, samples.raster.notes, f"{path.name}: ")
     return replace(values, scales=scales, dtype=np.dtype(np.float32), missing=0.0)
+
+
+def open_layer(folder: Path, name: str) -> LargeMap | Array:
+    """One of a result's, in the units that it was written from."""
+    if (mosaic := open_recorded(folder, name)) is None:
+        return read_layer(folder, name)
+    return replace(_sampled(mosaic, DecodeSettings())[2], dtype=np.dtype(np.float32), missing=0.0)
 
 
 def _sampled(mosaic: Mosaic, settings: DecodeSettings) -> tuple[int, Samples, LargeMap]:

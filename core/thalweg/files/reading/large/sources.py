@@ -77,13 +77,13 @@ def _opened(path: Path, settings: DecodeSettings) -> Mosaic | None:
     if settings.channel or getattr(settings, "terrain_rgb", False) or getattr(settings, "terrarium", False):
         return None
     if is_result(path):
-        return None if settings.is_decoded_by_hand else _result(result_folder(path))
+        return None if settings.is_decoded_by_hand else open_recorded(result_folder(path))
     if path.is_dir():
         return _tiles(path, settings)
     if (path.parent / RECORD_NAME).exists():
         record = read_record(path.parent)
         if path.name in record["files"]:
-            return _result(path.parent) if path.stem == HEIGHT else None
+            return open_recorded(path.parent) if path.stem == HEIGHT else None
     if path.stat().st_size < _FEWEST_BYTES or (raster := _left_on_disk(path, settings)) is None:
         return None
     described = replace(raster, channels={})
@@ -115,10 +115,11 @@ def _tiles(folder: Path, settings: DecodeSettings) -> Mosaic | None:
     )
 
 
-def _result(folder: Path) -> Mosaic | None:
+def open_recorded(folder: Path, name: str = HEIGHT) -> Mosaic | None:
+    """One map of a result. None if it is small, or its size has changed."""
     record, tiles = read_record(folder), []
     with trusting(folder / RECORD_NAME):
-        (rows, cols), stored = record["shape"], StoredMap.from_record(record["maps"][HEIGHT])
+        (rows, cols), stored = record["shape"], StoredMap.from_record(record["maps"][name])
         if rows * cols <= LARGEST_WHOLE:
             return None
         scratch = tempfile.TemporaryDirectory(prefix="thalweg-")
