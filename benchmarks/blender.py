@@ -23,6 +23,7 @@ _ROWS = (
     ("from a guide to the preview, with the material", "guide_with_material", "slider_with_material", "at most 1.5"),
     ("from a slider to the material's covers", "covers", "slider_with_material", ""),
     ("added to the engine's time, 1024²", "added", "added", "500 ms"),
+    ("added to the engine's time, with the material", "added_with_material", "added_with_material", "500 ms"),
 )
 
 

@@ -65,6 +65,11 @@ def catch_up(operator: Operator | None = None) -> None:
                 operator.report({"WARNING"}, _state.message)
 
 
+def follow_in_background() -> None:
+    if not bpy.app.timers.is_registered(_tick):
+        bpy.app.timers.register(_tick, persistent=True)
+
+
 def _start(material: Material, landscape: Landscape, order: str) -> _Task:
     return _Task(order, landscape, engine.worker().texture(landscape, settings_for(material, landscape)))
 
@@ -127,11 +132,18 @@ def _after_jump(*_arguments: Any) -> None:
         return
     if bpy.app.background:
         catch_up()
-    elif not bpy.app.timers.is_registered(_tick):
-        bpy.app.timers.register(_tick, persistent=True)
+    else:
+        follow_in_background()
 
 
-_HANDLERS = {"depsgraph_update_post": _after_update} | dict.fromkeys(
+@persistent  # type: ignore[untyped-decorator]
+def _before_save(*_arguments: Any) -> None:
+    """The file may be rendered where the add-on is not installed."""
+    if _waiting() and engine.followed() is None:
+        catch_up()
+
+
+_HANDLERS = {"depsgraph_update_post": _after_update, "save_pre": _before_save} | dict.fromkeys(
     ("undo_post", "redo_post", "load_post"), _after_jump
 )
 

@@ -53,14 +53,22 @@ class Trials:
         return self._follow_guide(self._dressed)
 
     def added(self) -> float:
+        return self._added(self._bare)
+
+    def added_with_material(self) -> float:
+        return self._added(self._dressed)
+
+    def _added(self, terrain: Any) -> float:
         """Mesh in, to the worker and back, and heights, layers, water and rivers out."""
         addon("preview").forget()
         thalweg, worker, results = import_module("thalweg"), addon("engine").worker(), addon("scene.results")
 
         def in_and_out() -> None:
-            found = addon("scene.survey").survey(bpy.context, self._bare, {}, from_start=True)
+            found = addon("scene.survey").survey(bpy.context, terrain, {}, from_start=True)
             found.terrain()
-            results.write_result(bpy.context, found, self._landscape, results.Extras())
+            results.write_result(
+                bpy.context, found, self._landscape, results.Extras(add_material=terrain == self._dressed)
+            )
             bpy.context.view_layer.update()
 
         # With no erosion or water to compute, the engine is quick and steady, and as many bytes cross to it and back.

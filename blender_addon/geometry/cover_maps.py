@@ -76,7 +76,7 @@ def _linear(colour: Array) -> Array:
 def _tint(textures: Textures) -> Mapping[str, Array]:
     weights, wanted = textures.weights, _linear(textures.color)
     palette = _linear(np.array([textures.palette[cover] for cover in weights], np.float32))
-    usual = np.dstack(list(weights.values())) @ palette
+    usual = np.tensordot(np.array(list(weights.values())), palette, (0, 0))
     greenness = wanted[..., 1] * usual[..., 0] / np.maximum(wanted[..., 0] * usual[..., 1], 1e-6)
     lushness = (0.5 + 1.5 * (greenness - 1)).clip(0, 1)
     colours = usual_colours(textures)
@@ -96,6 +96,6 @@ def _room(landscape: Landscape, textures: Textures) -> Array:
     for down, across in np.ndindex(3, 3):  # pixels blend into their neighbours
         taken = taken | padded[down : down + rows, across : across + cols]
     free = ~taken & (textures.normal[..., 2] > _LEAST_UPNESS)
-    trees = np.interp(weights["forest"], *_TREES)
+    trees = np.interp(weights["forest"], *_TREES).astype(np.float32)
     boulders = sum(weights[cover] * chance for cover, chance in _BOULDERS.items())
     return np.dstack((trees * free, boulders * free, (weights["grass"] + weights["forest"]) * free, textures.occlusion))

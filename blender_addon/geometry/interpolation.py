@@ -2,14 +2,17 @@
 
 import numpy as np
 
-from thalweg.resampling import bilinear
 from thalweg.terrain import Array
 
 
 def stretched(values: Array, shape: tuple[int, int]) -> Array:
     """The map at another size, as the faces of a grid mesh would show it."""
-    rows, cols = (np.linspace(0, old - 1, new) for old, new in zip(values.shape, shape, strict=True))
-    return bilinear(values, rows[:, None], cols[None, :])
+    for axis in (1, 0):
+        places = np.linspace(0, values.shape[axis] - 1, shape[axis])
+        first = np.minimum(places.astype(int), values.shape[axis] - 2)
+        before, after = values.take(first, axis), values.take(first + 1, axis)
+        values = before + np.expand_dims((places - first).astype(np.float32), 1 - axis) * (after - before)
+    return values
 
 
 def neighbour_mean(values: Array, cells: Array) -> Array:

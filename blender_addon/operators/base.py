@@ -152,7 +152,10 @@ class EngineAction(Action):
         landscape = self._run.job.result()
         self._run.finish(context, landscape)
         context.window_manager.thalweg_preview = False
-        covering.catch_up(self)
+        if self.is_interactive:
+            covering.follow_in_background()
+        else:
+            covering.catch_up(self)
         for warning in self._run.job.warnings:
             self.report({"WARNING"}, warning)
         for name, count in Counter(landscape.guides[bridge.guide].name for bridge in landscape.bridges).items():

@@ -7,6 +7,8 @@ import sys
 DIGEST = """
 import hashlib, numpy as np, thalweg
 from tests.terrains import fractal
+from thalweg.backends.cpu import threads
+threads._CELLS_PER_THREAD = 20_000
 terrain = thalweg.Terrain(fractal(600)[:, :500].round(), cell_size=30.0)
 simulation = thalweg.Simulation(terrain, thalweg.SimulationSettings(deposition=1.0, diffusion=0.1), backend="cpu")
 simulation.step(2)

@@ -1,6 +1,7 @@
 """The material shows the core's covers, follows its controls, and holds from close by."""
 
 import time
+from unittest.mock import patch
 
 import bpy
 import numpy as np
@@ -139,3 +140,12 @@ def test_in_a_window_a_slider_is_followed_without_waiting():
         time.sleep(seconds)
     assert terrain.active_material.node_tree.nodes["Tint"].image.session_uid != before
     assert not addon("scene.ground_material").stale_materials() and not covering.message()
+
+
+def test_a_file_is_saved_with_its_covers_up_to_date(tmp_path):
+    terrain, stale = eroded(), addon("scene.ground_material").stale_materials
+    controls(terrain)["Snow"].default_value = 0.9
+    assert stale()
+    with patch.object(addon("covering"), "_after_jump"):  # as in a window, where a timer has yet to fire
+        bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "scene.blend"))
+    assert not stale()

@@ -18,12 +18,10 @@ from numba import config
 T = TypeVar("T")
 R = TypeVar("R")
 
-# Waking a thread costs about as much as this many cells of a cheap kernel.
-_CELLS_PER_THREAD = 20_000
+# Waking a thread and passing it the GIL costs about as much as this many cells of a cheap kernel.
+_CELLS_PER_THREAD = 140_000
 _CELLS_PER_BAND = 1 << 17
 _ROWS_PER_BAND = 64
-# A map that is worth two threads gets two bands, however small they are.
-_CELLS_FOR_TWO_BANDS = 1 << 16
 
 
 @cache
@@ -71,10 +69,7 @@ def run_rows(kernel: Callable[..., object], shape: tuple[int, ...], *arguments: 
 def bands(shape: tuple[int, int]) -> list[tuple[int, int]]:
     """A power of two of row ranges. They depend on the shape alone, so sums run in one order on any machine."""
     rows, cols = shape
-    most = max(
-        1,
-        min(max(rows * cols // _CELLS_PER_BAND, 2 * (rows * cols >= _CELLS_FOR_TWO_BANDS)), rows // _ROWS_PER_BAND, 32),
-    )
+    most = max(1, min(rows * cols // _CELLS_PER_BAND, rows // _ROWS_PER_BAND, 32))
     return _split(rows, 1 << most.bit_length() - 1)
 
 
