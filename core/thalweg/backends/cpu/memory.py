@@ -10,14 +10,13 @@ from thalweg.terrain import Array
 
 # Linux maps memory that starts on a multiple of this in one piece, and not in 512.
 _HUGE_PAGE = 1 << 21
-_MOST_SPARE = 3
 
 # glibc keeps freed memory up to twice the largest block under 32 MiB that was ever freed. This block is never touched.
 np.empty(31 << 20, np.uint8)
 
 
 class MapStore:
-    """Maps of one shape. The memory of a few that their callers have let go is used again."""
+    """Maps of one shape. The memory of one that its caller has let go is used again; keeping more gains nothing."""
 
     def __init__(self, shape: tuple[int, ...]) -> None:
         self.shape = shape
@@ -34,7 +33,7 @@ class MapStore:
 
 
 def _take_back(owner: "weakref.ref[MapStore]", memory: Array) -> None:
-    if (store := owner()) is not None and len(store._spare) < _MOST_SPARE:
+    if (store := owner()) is not None and not store._spare:
         store._spare.append(memory)
 
 
