@@ -19,6 +19,7 @@ Steps: TypeAlias = Iterator[float]
 
 ADDON = "bl_ext.user_default.thalweg"
 engine, preview, panels = (import_module(f"{ADDON}.{name}") for name in ("engine", "preview", "ui.panels"))
+materials = import_module(f"{ADDON}.scene.ground_material")
 _PATIENCE = 240
 # Pixels below the top of the sidebar.
 _ERODE_BUTTON = 197
@@ -91,6 +92,11 @@ def state() -> tuple[object, ...]:
     return heights(terrain()), bpy.data.objects.keys(), terrain().modifiers.keys()
 
 
+def is_covered() -> bool:
+    image = terrain().active_material.node_tree.nodes["Tint"].image
+    return image is not None and image.packed_file and not materials.stale_materials()
+
+
 def click_erode() -> Steps:
     sidebar = region("UI")
     yield from press("LEFTMOUSE", at=(sidebar.x + sidebar.width // 2, sidebar.y + sidebar.height - _ERODE_BUTTON))
@@ -120,6 +126,7 @@ def add_a_landscape() -> Steps:
     yield from shoot("compiling")
     yield from run_to_end()
     assert bpy.data.objects.keys() == ["Landscape", "Landscape Rivers", "Landscape Water"]
+    yield from until(is_covered)
     yield from shoot("generated")
 
 
@@ -129,6 +136,7 @@ def erode_and_undo() -> Steps:
     yield from until(lambda: state() != before and not engine.followed())
     yield from press("Z", ctrl=True)
     assert state() == before
+    yield from until(is_covered)
     yield from shoot("undone")
 
 
