@@ -1,6 +1,7 @@
 """Refuses a job that is too large before anything is allocated."""
 
 import ctypes
+import math
 import os
 import shutil
 import sys
@@ -13,6 +14,7 @@ from thalweg.errors import InputError, ThalwegError
 # Four edges per cell must be numbered in 32 bits.
 MAX_CELLS = 30_000**2
 _ALWAYS_FITS = 1 << 26
+_M_ARENA_MAX = -8
 _PROC, _CGROUPS = Path("/proc"), Path("/sys/fs/cgroup")
 # By controller, which version 2 does not name: the files of the limit and of the use, and the part that is only cache.
 _CGROUP_FILES = {
@@ -63,7 +65,7 @@ def require_disk(folder: Path, needed: float) -> None:
 
 def free_memory() -> int:
     """Bytes that this process can still use."""
-    return min((shared_memory(), *_room_under_ulimit()))
+    return int(min(shared_memory(), room_under_ulimit()))
 
 
 def shared_memory() -> int:
@@ -96,15 +98,25 @@ def _cgroups() -> Iterator[tuple[Path, tuple[str, str, str]]]:
             yield _CGROUPS / controller / folder, files
 
 
-def _room_under_ulimit() -> Iterator[int]:
-    """`ulimit -v` and `-d` count what is mapped, used or not."""
+def room_under_ulimit() -> float:
+    """`ulimit -v` and `-d` count what each process has mapped, used or not."""
+    room = math.inf
     if sys.platform == "linux":
         import resource
 
         for kind, usage in ((resource.RLIMIT_AS, "VmSize:"), (resource.RLIMIT_DATA, "VmData:")):
             if (limit := resource.getrlimit(kind)[0]) != resource.RLIM_INFINITY:
                 with suppress(OSError, KeyError):
-                    yield max(limit - _read_table(_PROC / "self/status")[usage] * 1024, 0)
+                    room = min(room, max(limit - _read_table(_PROC / "self/status")[usage] * 1024, 0))
+    return room
+
+
+def map_sparingly() -> None:
+    """Under a ulimit, stop glibc from reserving 64 MB for each thread, here and in the processes that we start."""
+    if room_under_ulimit() < math.inf:
+        os.environ.setdefault("MALLOC_ARENA_MAX", "1")
+        with suppress(AttributeError):  # another C library
+            ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)
 
 
 def _read_table(path: Path) -> dict[str, int]:

@@ -92,7 +92,13 @@ def _box(centres: Array, step: float, length: int) -> tuple[Array, Array]:
     reach = np.minimum(step / 2, np.minimum(centres + 0.5, length - 0.5 - centres))[:, None]
     start, stop = centres[:, None] - reach, centres[:, None] + reach
     taps = np.floor(start + 0.5).astype(int) + np.arange(int(np.ceil(step)) + 1)
-    return taps, np.maximum(np.minimum(stop, taps + 0.5) - np.maximum(start, taps - 0.5), 0) / (2 * reach)
+    weights = np.maximum(np.minimum(stop, taps + 0.5) - np.maximum(start, taps - 0.5), 0) / (2 * reach)
+    # Cells that are partly covered put the mean off centre, which would stripe every slope. A tilt puts it back.
+    away = taps - centres[:, None]
+    drift = (weights * away).sum(axis=1, keepdims=True)
+    away -= drift
+    spread = (weights * away**2).sum(axis=1, keepdims=True)
+    return taps, weights * (1 - away * np.where(abs(drift) > 1e-9, drift, 0) / np.maximum(spread, 1e-12))
 
 
 def _catmull_rom(centres: Array) -> tuple[Array, Array]:

@@ -135,3 +135,30 @@ def test_a_landscape_passes_on_what_happened_to_its_ground():
 
     moved = thalweg.refine(first, guides=[thalweg.Guide(kind="road", points=[(300, 500), (5400, 500)])])
     assert moved.layers["pad"].any() and moved.layers["road"][150:].any() and not moved.layers["road"][:120].any()
+
+
+def test_a_landscape_passes_on_its_look_and_its_sea():
+    first = thalweg.generate(thalweg.ErosionSettings(glaciers=0.5, meanders=0.5), shape="island", size=48)
+    refined = thalweg.refine(first, resolution=95)
+    assert (refined.settings["glaciers"], refined.settings["meanders"]) == (0.5, 0)
+    assert refined.sea_level == pytest.approx(first.sea_level, abs=1)
+
+
+@pytest.mark.parametrize("kind", ["ridge", "road"])
+def test_a_guide_that_the_land_has_already_is_not_made_twice(kind):
+    guides = [thalweg.Guide(kind=kind, points=[(800, 1500), (5000, 5200), (9300, 6000)])]
+    first = thalweg.erode(thalweg.Terrain(terrains.fractal(128), cell_size=80.0), guides=guides)
+    again = thalweg.refine(thalweg.Terrain(first.height, cell_size=80.0), resolution=255, guides=guides)
+    line = np.linspace((1500, 800), (5200, 5000), 200) / 80
+    before, after = (
+        ndimage.map_coordinates(height[::-1], line.T, order=1) for height in (first.height, again.height[::2, ::2])
+    )
+    assert np.quantile(abs(after - before), 0.9) < 0.02 * np.ptp(first.height)
+
+
+@pytest.mark.parametrize("resolution", [71, 86, 131])
+def test_a_plane_gets_no_stripes_at_any_factor(resolution):
+    plane = thalweg.Terrain(np.tile(np.arange(60) * 3.0, (60, 1)), cell_size=10.0)
+    refined = thalweg.refine(plane, thalweg.ErosionSettings(detail=0.0, river_density=0.0), resolution=resolution)
+    slopes = np.diff(refined.height[12:-12, 12:-12]) / refined.cell_size[0]
+    np.testing.assert_allclose(slopes, 0.3, atol=1e-3)

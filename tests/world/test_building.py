@@ -87,7 +87,8 @@ def test_refine(tmp_path, resolution):
 def test_a_refined_result_keeps_its_ice_and_roads(tmp_path, monkeypatch, largest_whole):
     monkeypatch.setattr(sources, "LARGEST_WHOLE", largest_whole)
     road, source = thalweg.Guide(kind="road", points=[(500, 7000), (8000, 6500)]), tmp_path / "first"
-    thalweg.write(thalweg.erode(SMALL, thalweg.PRESETS["glacial"], guides=[road]), source, format="png")
+    eroded = thalweg.erode(SMALL, thalweg.PRESETS["glacial"], guides=[road])
+    thalweg.write(eroded, source, format="png")
     (source / "debris.png").unlink()
     first = {name: thalweg.read(source / f"{name}.png").height for name in ("height", "ice", "road", "sediment")}
     thalweg.build_world("refine", source, tmp_path / "whole")
@@ -97,6 +98,7 @@ def test_a_refined_result_keeps_its_ice_and_roads(tmp_path, monkeypatch, largest
             np.testing.assert_allclose(refined.layers[name][::4, ::4], first[name], atol=0.02)
         dry = ~ndimage.binary_dilation(refined.layers["river"] > 0, iterations=3)[::4, ::4]
         assert (refined.layers["sediment"][::4, ::4] > first["sediment"] - 0.02)[dry].all()
+        assert refined.settings["glaciers"] == 0.8 and len(refined.bridges) == len(eroded.bridges) > 0
         bed = first["road"] == 1
         np.testing.assert_allclose(refined.height[::4, ::4][bed], first["height"][bed], atol=0.05)
 
@@ -170,3 +172,23 @@ def test_textures_meshes_and_engines(tmp_path, monkeypatch, options):
     for name in (name for name in names if name.startswith(("color", "normal", "occlusion", "weight", "splat"))):
         ours, theirs = (np.asarray(Image.open(Path(tmp_path, folder, name)), float) for folder in ("out", "whole"))
         assert ours.shape == theirs.shape and abs(ours - theirs).mean() < 8, name
+
+
+def test_a_drawn_river_runs_on_through_a_roads_bank(tmp_path):
+    """On the overview its gorge is one cell wide."""
+    river = thalweg.Guide(kind="river", points=[(600, 8400), (4500, 4000), (9000, 1500)])
+    road = thalweg.Guide(kind="road", points=[(3000, 1000, 1500), (7000, 7000, 1500)])
+    blocks = built(tmp_path, "erode", SMALL, resolution=704, guides=[river, road])
+    course = np.linspace((703 - 4000 / 12.75, 4500 / 12.75), (703 - 1500 / 12.75, 8900 / 12.75), 40).astype(int)
+    drained = ndimage.maximum_filter(blocks.layers["drainage"], 25)[tuple(course.T)]
+    assert (drained > 0.99 * np.maximum.accumulate(drained)).all()
+    pond = thalweg.fill(thalweg.Terrain(blocks.height)) - blocks.height
+    assert pond[tuple(course.T)].max() < 0.005 * np.ptp(blocks.height)
+
+
+def test_a_region_with_no_data_is_refused(tmp_path):
+    height = SMALL.height.copy()
+    height[:50, :50] = np.nan
+    with pytest.raises(thalweg.ThalwegError, match="holds no data"):
+        built(tmp_path, "erode", thalweg.Terrain(height, cell_size=80.0), resolution=SIDE, region=(20, 20, 60, 60))
+    assert not (tmp_path / "out").exists()

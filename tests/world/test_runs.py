@@ -142,3 +142,11 @@ def test_lots_hold_each_block_once_and_end_singly(count, workers):
     sizes = [len(lot) for lot in lots]
     assert [name for lot in lots for name in lot] == names
     assert sizes == sorted(sizes, reverse=True) and set(sizes) <= {1, 2, 3, 4} and set(sizes[-max(workers, 1) :]) <= {1}
+
+
+def test_under_a_tight_ulimit_it_goes_by_blocks_alone(run, monkeypatch):
+    monkeypatch.setattr(budget, "room_under_ulimit", lambda: 3e8)
+    assert "ulimit" in run(f"{ERODE} -o out", 1).err
+    monkeypatch.setattr(budget, "room_under_ulimit", lambda: 5e8)
+    assert "Give fewer" in run(f"{ERODE} --workers 2 -o out", 1).err
+    assert "on 1 worker." in run("erode hills.png --resolution 640 --layers none --textures -o out").out

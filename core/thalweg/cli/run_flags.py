@@ -81,9 +81,9 @@ def add_files(parser: ArgumentParser, process: str) -> None:
         add_means(parser, region=process not in ("water", "fill"))
 
 
-def preset_from(arguments: Namespace, settings_class: type[S]) -> S:
-    """The preset, changed by the flags, and saved if that was asked for."""
-    base = settings_class() if arguments.preset is None else choose_preset(arguments.preset, settings_class)
+def preset_from(arguments: Namespace, settings_class: type[S], usual: S | None = None) -> S:
+    """The preset or the `usual` settings, changed by the flags, and saved if that was asked for."""
+    base = (usual or settings_class()) if arguments.preset is None else choose_preset(arguments.preset, settings_class)
     settings = settings_from(arguments, base)
     if (target := arguments.save_preset) is not None:
         require_no_input([target], [*_files(arguments).values(), *_preset_files(arguments)])

@@ -1,13 +1,16 @@
 """What has happened to the ground outlasts `refine`, and goes on deciding what covers it."""
 
 from collections.abc import Iterable, Mapping
-from typing import TypeVar
+from dataclasses import replace
+from typing import Any, TypeVar
 
 import numpy as np
 
 from thalweg.backends.interface import Field
 from thalweg.landscape.guide import Guide
 from thalweg.landscape.result import BUILT_LAYERS, LASTING_LAYERS
+from thalweg.settings.controls import pick
+from thalweg.settings.look import ErosionSettings
 from thalweg.terrain import Array
 
 M = TypeVar("M")
@@ -19,12 +22,22 @@ def inherited(layers: Mapping[str, M], guides: Iterable[Guide]) -> dict[str, M]:
     return {name: layers[name] for name in LASTING_LAYERS if name in layers and name not in rebuilt}
 
 
-def sparing_works(mask: Field, earlier: Mapping[str, Array]) -> Field:
-    """A mask that keeps the detail off the earlier roads and pads too."""
+def inherited_look(
+    settings: Mapping[str, Any], sea_level: float | None, heights: tuple[float, float], *, is_placed: bool
+) -> ErosionSettings:
+    """The look that made a landscape, with its sea where it stands. Its rivers have wandered already."""
+    look, (lowest, highest) = pick(ErosionSettings, settings), heights
+    if sea_level is not None and highest > lowest and (look.sea_level or not is_placed):  # a survey shows its own
+        look = replace(look, sea_level=min(max((sea_level - lowest) / (highest - lowest), 0.0), 1.0))
+    return replace(look, strength=ErosionSettings.strength, meanders=0.0)
+
+
+def sparing_works(values: Field, earlier: Mapping[str, Array]) -> Field:
+    """A mask or the rain, kept off the earlier roads and pads, which then get no detail and start no river."""
     for name in BUILT_LAYERS:
         if name in earlier:
-            mask = mask * (1 - earlier[name].clip(0, 1))
-    return mask
+            values = values * (1 - earlier[name].clip(0, 1))
+    return values
 
 
 def with_earlier(own: Field, earlier: Array) -> Array:

@@ -114,7 +114,7 @@ GENERATE = (
 REFINED_LAND = (
     resolution.resample_inputs,
     sea.find_sea,
-    *when(guided, shaping.shape_land, shaping.shape_source),
+    *when(guided, shaping.shape_finished_land, shaping.shape_source),
     octaves.add_octaves,
     sea.gather_inland_sea,
     *LOWLANDS,

@@ -1,20 +1,21 @@
 """`refine`: more resolution for a terrain that is already right."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import asdict
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from thalweg.errors import require_type
 from thalweg.landscape.beginning import begin
 from thalweg.landscape.guide import Guide
-from thalweg.landscape.inheritance import inherited, sparing_works, with_earlier
+from thalweg.landscape.inheritance import inherited, inherited_look, sparing_works, with_earlier
 from thalweg.landscape.progress import ProgressCallback
 from thalweg.landscape.result import Landscape
 from thalweg.landscape.stage import run
 from thalweg.resampling import resample
 from thalweg.settings.look import LARGEST_SIDE, ErosionSettings
-from thalweg.terrain import Array, Terrain, checked_map
+from thalweg.terrain import Terrain, checked_map
 
 # By default cells become four times as fine, if the longer side then stays within this.
 _ROOMY_SIDE = 4097
@@ -34,7 +35,8 @@ def refine(
 ) -> Landscape:
     """Raise the resolution, add only the detail that the terrain lacks, and find rivers, lakes and layers.
 
-    terrain: a `Landscape` also passes on its wear, deposits, ice, beaches, roads and pads.
+    terrain: a `Landscape` also passes on its wear, deposits, ice, beaches, roads and pads, and its look if no
+        `settings` are given.
     resolution: as for `erode`. By default cells become four times as fine, or twice for an input of over 1025.
         One that is no higher than the input's adds no detail.
     mask: 0 to 1, how much of the detail each cell takes; where it is 0 the terrain is plainly enlarged.
@@ -45,9 +47,11 @@ def refine(
     """
     from thalweg.landscape import pipelines
 
-    layers: Mapping[str, Array] = {}
+    first = None
     if isinstance(terrain, Landscape):
-        layers, terrain = terrain.layers, Terrain(terrain.height, cell_size=terrain.cell_size, place=terrain.place)
+        first, terrain = terrain, Terrain(terrain.height, cell_size=terrain.cell_size, place=terrain.place)
+        heights = float(np.nanmin(terrain.height)), float(np.nanmax(terrain.height))
+        settings = settings or inherited_look(first.settings, first.sea_level, heights, is_placed=bool(first.place))
     require_type("terrain", terrain, Terrain)
     resolution = default_resolution(terrain.shape) if resolution is None else resolution
     state = begin(
@@ -62,8 +66,11 @@ def refine(
         progress=progress,
     )
     record = asdict(state.settings)  # before the octaves make the beds shallower
-    earlier = {name: checked_map(name, values, terrain) for name, values in inherited(layers, state.guides).items()}
-    state.mask = sparing_works(state.mask, earlier)
+    layers = inherited(first.layers, state.guides) if first else {}
+    earlier = {name: checked_map(name, values, terrain) for name, values in layers.items()}
+    if first and "road" in earlier:
+        state.bridges = first.bridges
+    state.mask, state.rain = sparing_works(state.mask, earlier), sparing_works(state.rain, earlier)
     run(pipelines.REFINED_LAND, state)
     for name, values in earlier.items():
         enlarged = resample(values, state.shape, corners=True, wrap=state.wrap)

@@ -4,6 +4,7 @@ from argparse import ArgumentParser, Namespace
 
 from thalweg.cli.flags import add_settings, settings_from
 from thalweg.cli.run_flags import add_files, add_output, add_preset, preset_from, start
+from thalweg.farm.runs.refining import usual_look
 from thalweg.farm.runs.run import ResolutionSettings
 from thalweg.settings.look import ErosionSettings
 
@@ -18,4 +19,5 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> int:
     resolution = settings_from(arguments, ResolutionSettings())
-    return start("refine", arguments, preset_from(arguments, ErosionSettings), resolution)
+    look = preset_from(arguments, ErosionSettings, usual_look(arguments.height_file))
+    return start("refine", arguments, look, resolution)

@@ -7,11 +7,13 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import cache
 from itertools import product
 from pathlib import Path
 from typing import Any
 
 from thalweg.errors import InputError, require_choice
+from thalweg.farm.runs.refining import usual_look
 from thalweg.farm.runs.run import PROCESS_MAPS, ResolutionSettings, Run
 from thalweg.farm.world.budget import parse_memory
 from thalweg.files.options import ExportSettings, MapSettings, ReadSettings
@@ -87,19 +89,22 @@ def _items(document: Mapping[str, Any], home: Path, output: Path) -> Iterator[It
     sources = list(_sources(document, home, output, looks_per_source))
     if not sources:
         raise InputError('It has nothing to work on. Add inputs = ["heightmap.png"] or shapes = ["range"].')
-    looks: list[tuple[dict[str, Any], ErosionSettings]] = []
-    for name in presets:
-        base = (
-            ErosionSettings()
-            if name is None
-            else choose_preset(str(_path("presets", name)), ErosionSettings, folder=home)
-        )
-        label = {} if name is None else {"preset": Path(name).stem.strip().lower()}
-        looks += [(label | swept, look) for swept, look in _sweep(document, "erosion", base, listed_apart="seed")]
-    for (source_labels, run), (look_labels, look), seed in product(sources, looks, seeds):
-        look = look if seed is None else replace(look, seed=seed)
-        labels = source_labels | look_labels | {"seed": look.seed}
-        yield Item(name=_name(labels), labels=labels, run=replace(run, settings=(look, *run.settings)))
+
+    @cache
+    def looks(usual: ErosionSettings) -> list[tuple[dict[str, Any], ErosionSettings]]:
+        found = []
+        for name in presets:
+            base = usual if name is None else choose_preset(str(_path("presets", name)), ErosionSettings, folder=home)
+            label = {} if name is None else {"preset": Path(name).stem.strip().lower()}
+            found += [(label | swept, look) for swept, look in _sweep(document, "erosion", base, listed_apart="seed")]
+        return found
+
+    for source_labels, run in sources:
+        usual = usual_look(run.files["height"]) if run.process == "refine" else ErosionSettings()
+        for (look_labels, look), seed in product(looks(usual), seeds):
+            look = look if seed is None else replace(look, seed=seed)
+            labels = source_labels | look_labels | {"seed": look.seed}
+            yield Item(name=_name(labels), labels=labels, run=replace(run, settings=(look, *run.settings)))
 
 
 def _sources(

@@ -37,7 +37,7 @@ from thalweg.landscape.preparation.resolution import at_resolution
 from thalweg.landscape.refinement import refine
 from thalweg.landscape.result import Landscape
 from thalweg.landscape.state import BYTES_PER_CELL
-from thalweg.limits import require_room
+from thalweg.limits import map_sparingly, require_room
 from thalweg.resampling import resample
 from thalweg.settings.edges import EdgeSpec, parse_edges
 from thalweg.settings.look import ErosionSettings, GenerationSettings, WaterSettings
@@ -61,12 +61,15 @@ def carry_out(
     report: Report = lambda *_: None,
 ) -> Landscape:
     """Check that the result can be written, then make and write it. By blocks, it returns an overview."""
+    map_sparingly()
     export, terrain = run.get(ExportSettings), inputs.terrain
     wanted, shape = shapes_of(run, inputs)
     protected = [*run.files.values(), *protected]
     if shape != wanted:
         sizes = (f"{cols} x {rows}" for rows, cols in (shape, wanted))
         log.info("Working at %s, the nearest size to %s that %s takes.", *sizes, export.engine.title())
+    if run.process == "refine" and terrain is not None and max(shape) <= max(terrain.shape):
+        log.info("The input has %d samples a side, so %d adds no detail.", max(terrain.shape), max(shape))
     if goes_by_blocks(run, inputs, means):
         from thalweg.farm.world.running import carry_out_by_blocks
 
@@ -118,7 +121,7 @@ def _at_shape(inputs: Inputs, shape: Shape, edges: EdgeSpec) -> tuple[Terrain, d
 
 def _erode_or_refine(run: Run, inputs: Inputs, shape: Shape, backend: str, report: Report) -> Landscape:
     terrain = _whole(inputs)
-    earlier = replace(bare_landscape(terrain), layers=inputs.layers) if inputs.layers else terrain
+    earlier = replace(bare_landscape(terrain), layers=inputs.layers, bridges=inputs.bridges)
     process = partial(refine, earlier) if run.process == "refine" else partial(erode, terrain)
     return process(
         run.get(ErosionSettings),

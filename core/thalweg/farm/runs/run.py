@@ -17,6 +17,7 @@ from thalweg.files.options import ExportSettings, MapSettings, ReadSettings
 from thalweg.files.reading.large.heightmaps import LargeMap, LargeTerrain
 from thalweg.hydrology.filling import FILL_METHODS, SLOPE
 from thalweg.landscape.guide import Guide
+from thalweg.landscape.result import Bridge
 from thalweg.settings.controls import Control, S, Settings, control
 from thalweg.settings.look import LARGEST_SIDE, ErosionSettings, GenerationSettings, WaterSettings
 from thalweg.settings.physics import RoutingSettings, SimulationSettings
@@ -132,7 +133,8 @@ class Inputs:
     """Arrays; beside a large terrain, they have their own resolution and may be large too."""
     guides: tuple[Guide, ...] = ()
     layers: Mapping[str, Any] = field(default_factory=dict)
-    """The lasting ones of a result that is to be refined."""
+    bridges: tuple[Bridge, ...] = ()
+    """These two are what a result that is to be refined passes on."""
 
     @cached_property
     def fingerprint(self) -> str:

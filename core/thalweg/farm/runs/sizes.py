@@ -2,22 +2,19 @@
 
 import math
 from dataclasses import asdict
-from typing import Any
 
+from thalweg.farm.runs.refining import with_legacy
 from thalweg.farm.runs.run import Inputs, ResolutionSettings, Run
 from thalweg.farm.world import budget
 from thalweg.files.guides import read_guides
 from thalweg.files.options import ExportSettings, MapSettings, ReadSettings
 from thalweg.files.reading import read, read_map
-from thalweg.files.reading.large.heightmaps import LargeTerrain, open_heights, open_layer, open_map
+from thalweg.files.reading.large.heightmaps import LargeTerrain, open_heights, open_map
 from thalweg.files.reading.large.sources import open_large
-from thalweg.files.reading.results import layers_among, read_layer
-from thalweg.files.record import is_result, result_folder
 from thalweg.files.writing.engines import Shape, fitted_shape
 from thalweg.landscape.generation import generated_shape
 from thalweg.landscape.preparation.resolution import cell_size_at
 from thalweg.landscape.refinement import default_resolution
-from thalweg.landscape.result import LASTING_LAYERS
 from thalweg.resampling import scaled_shape
 from thalweg.settings.look import GenerationSettings
 from thalweg.terrain import Terrain
@@ -41,8 +38,8 @@ def read_inputs(run: Run, means: budget.Means = budget.Means(), terrain: Terrain
         name: open_map(path, run.get(MapSettings)) if large else read_map(path, source, **asdict(run.get(MapSettings)))
         for name, path in files.items()
     }
-    layers = _lasting_layers(run, is_large=large is not None)
-    return Inputs(terrain=large or source, maps=maps, guides=guides, layers=layers)
+    inputs = Inputs(terrain=large or source, maps=maps, guides=guides)
+    return with_legacy(run, inputs) if run.process == "refine" else inputs
 
 
 def shapes_of(run: Run, inputs: Inputs) -> tuple[Shape, Shape]:
@@ -59,17 +56,6 @@ def goes_by_blocks(run: Run, inputs: Inputs, means: budget.Means) -> bool:
     shape = shapes_of(run, inputs)[1]
     source = inputs.terrain.shape if inputs.terrain else shape
     return isinstance(inputs.terrain, LargeTerrain) or _goes_by_blocks(run, source, shape, means)
-
-
-def _lasting_layers(run: Run, *, is_large: bool) -> dict[str, Any]:
-    """A result that is read in some other way than it was written gives only its heights."""
-    path = run.files.get("height")
-    if run.process != "refine" or path is None or not is_result(path) or run.get(ReadSettings) != ReadSettings():
-        return {}
-    folder = result_folder(path)
-    return {
-        name: (open_layer if is_large else read_layer)(folder, name) for name in layers_among(folder, LASTING_LAYERS)
-    }
 
 
 def _wanted_shape(run: Run, source: Shape) -> Shape:

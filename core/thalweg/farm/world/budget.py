@@ -10,11 +10,13 @@ from thalweg.farm.world.tiling import Tiling, block_side
 from thalweg.files.options import ExportSettings
 from thalweg.files.writing.texture_files import picture_shape
 from thalweg.landscape.state import BYTES_PER_CELL
-from thalweg.limits import MAX_CELLS, free_memory, shared_memory
+from thalweg.limits import MAX_CELLS, free_memory, room_under_ulimit, shared_memory
 from thalweg.surface.texturing import BYTES_PER_PIXEL
 
 # In bytes: Python with the engine and its libraries, and what Dask adds to the process that leads a local cluster.
 _PROCESS, _LEADING = 3.2e8, 1e8
+# What the libraries and threads of a run have yet to map, though they use little of it; and Dask's too.
+_MAPPED, _MAPPED_WITH_DASK = 4.5e8, 8.5e8
 # For each cell of a block with its margin, and for each cell on a block's rim, which the leading process joins.
 _PER_BLOCK_CELL, _MARGIN, _PER_RIM_CELL = 135, 128, 400
 _PER_FILLED_CELL = 70
@@ -61,7 +63,8 @@ def memory_in_one_piece(process: str, cells: int, shape: tuple[int, int], export
 
 
 def fits(needed: float, cells: int, means: Means) -> bool:
-    return cells <= MAX_CELLS and needed + _PROCESS <= (means.memory or math.inf) and needed <= free_memory()
+    room = min((means.memory or math.inf) - _PROCESS, free_memory(), room_under_ulimit() - _MAPPED)
+    return cells <= MAX_CELLS and needed <= room
 
 
 def chore_memory(side: int) -> float:
@@ -77,10 +80,12 @@ def least_memory(world: tuple[int, int], cells: int) -> float:
 def local_workers(tiling: Tiling, means: Means) -> int:
     """How many fit. One worker is this process itself. It raises if not even that fits."""
     chore, least = chore_memory(tiling.side), least_memory(tiling.area.world, math.prod(tiling.area.shape))
+    if (short := least - _PROCESS + _MAPPED - room_under_ulimit()) > 0:
+        raise ThalwegError(f"Even by blocks, this needs more memory than ulimit allows. Raise it by {_in_gb(short)}.")
     if least > means.available or least - _PROCESS > free_memory():
         is_given = least > (means.memory or math.inf)
         raise ThalwegError(
-            f"Even by blocks, this needs about {math.ceil(least / 1e8) / 10:.1f} GB of memory, and "
+            f"Even by blocks, this needs about {_in_gb(least)} of memory, and "
             + (
                 f"{means.available / 1e9:.2g} GB are allowed. Give more."
                 if is_given
@@ -88,12 +93,11 @@ def local_workers(tiling: Tiling, means: Means) -> int:
             )
         )
     spare = means.available - (least - chore + _LEADING)
+    unmapped = least - _PROCESS + _MAPPED_WITH_DASK - room_under_ulimit()
     if means.workers is None:
-        return workers_that_fit(spare, _PROCESS + chore, len(tiling))
-    if means.workers > 1 and (short := means.workers * (_PROCESS + chore) - spare) > 0:
-        raise ThalwegError(
-            f"{means.workers} workers need {math.ceil(short / 1e8) / 10:.1f} GB more memory. Give fewer, or allow more."
-        )
+        return 1 if unmapped > 0 else workers_that_fit(spare, _PROCESS + chore, len(tiling))
+    if means.workers > 1 and (short := max(means.workers * (_PROCESS + chore) - spare, unmapped)) > 0:
+        raise ThalwegError(f"{means.workers} workers need {_in_gb(short)} more memory. Give fewer, or allow more.")
     return means.workers
 
 
@@ -102,3 +106,7 @@ def disk_needed(cells: int, input_cells: int, process: str, export: ExportSettin
     return (
         cells * (_DISK_FOR_PASSES + maps * _DISK_PER_MAP + export.has_textures * _DISK_FOR_TEXTURES) + 5 * input_cells
     )
+
+
+def _in_gb(size: float) -> str:
+    return f"{math.ceil(size / 1e8) / 10:.1f} GB"

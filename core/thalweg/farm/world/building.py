@@ -8,6 +8,7 @@ from functools import partial
 
 import numpy as np
 
+from thalweg.errors import InputError
 from thalweg.farm.world import amending, region
 from thalweg.farm.world.guides import build_guides
 from thalweg.farm.world.inheritance import with_inherited
@@ -47,6 +48,8 @@ def build_landscape(passes: Passes, world: World, tiling: Tiling, layers: Collec
             shape_land(passes, world, tiling, _SHAPING * share, draft.unscaled if draft else None),
             (1 - _SHAPING) * share,
         )
+    if math.isnan(land.whole.lowest):
+        raise InputError("The region holds no data. Move it onto the terrain.")
     if "rain" in world.inputs:
         land = replace(
             land.changed({"rain": world.inputs["rain"].at(world.shape)}), mean_rain=world.inputs["rain"].mean

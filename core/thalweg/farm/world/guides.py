@@ -1,6 +1,6 @@
 """Makes the guides exact on an overview of the finished land, and carries that to the blocks.
 
-Roads and pads are then built on each block's own cells, to the heights that the overview gave them.
+Roads, pads and the rivers' floors are then built on each block's own cells, to the heights that the overview gave them.
 """
 
 import math
@@ -19,6 +19,7 @@ from thalweg.farm.world.passes import Passes
 from thalweg.farm.world.store import DiskMap, Notes
 from thalweg.farm.world.tiling import Tiling
 from thalweg.farm.world.world import World
+from thalweg.landscape.drawing import curves
 from thalweg.landscape.drawing.canvas import canvas_of
 from thalweg.landscape.guides import building, pads, roads
 from thalweg.landscape.guides.lines import Line
@@ -32,8 +33,8 @@ from thalweg.world_window import Map, Window
 _DRAWINGS = ("before", "after", "bare", "works")
 # Cells round a block on which its roads are built too. A cutting from further away starts at that window's edge.
 _MARGIN = 128
-# The radius of a gap in a road, in the overview's cells: enough to join cells that touch at their corners.
-_GAP_RADIUS = 0.75
+# The radius of a drawn river's floor and of a gap in a road, in the overview's cells: enough for branches to join.
+_CHANNEL_RADIUS = 0.9
 
 
 def build_guides(
@@ -87,14 +88,25 @@ def _draw(world: World, land: Land, drawings: Mapping[str, DiskMap], finished: M
         **{name: values for name, values in vars(state.drawn).items() if name != "works"},
         **{f"road-{index}": road.points for index, road in enumerate(made.roads)},
         "road_guides": [road.index for road in made.roads],
-        "gaps": made.gaps,
-        "gap_radius": _GAP_RADIUS * math.sqrt(math.prod(state.terrain.cell_size)),
+        "channels": np.vstack([np.empty((0, 3)), *(_eased(world, state, way) for way in made.channels)]),
+        "channel_radius": _CHANNEL_RADIUS * math.sqrt(math.prod(state.terrain.cell_size)),
         "pad_levels": list(made.pads.values()),
         "lake_cells": state.lake_cells,
         "inflows": np.maximum(rain - 1, 0) * (world.size / before.size),
         "layers": np.array([name for name in BUILT_LAYERS if name in state.layers], str),
         "bridges": [(each.guide, *each.start, *each.end, each.clearance) for each in state.bridges],
     }
+
+
+def _eased(world: World, overview: State, points: Array) -> Array:
+    """Chains of the overview's cells as smooth lines, with a point in each of the world's cells."""
+    jumps = np.flatnonzero(np.diff(curves.way(points)) > 1.01 * math.hypot(*overview.terrain.cell_size)) + 1
+    chains = [chain for chain in np.split(points, jumps) if len(chain)]
+    for index, chain in enumerate(chains):
+        if len(chain) > 1:
+            line = np.column_stack((curves.smoothed(chain[:, :2], 1.0), chain[:, 2]))
+            chains[index] = curves.evened(line, min(world.cell_size) / 2)
+    return np.vstack([points[:0], *chains])
 
 
 def _build(
@@ -112,7 +124,9 @@ def _build(
         return window.take(Pyramid((drawings[name],), world.window).at(world.shape))
 
     works = drawing("works", block).clip(0, 1)
-    has_earthworks = bool(len(notes["layers"]) and works.any())
+    has_earthworks = bool(len(notes["layers"]) and works.any()) or bool(
+        len(notes["channels"]) and drawing("bare", tiling.around(block, _MARGIN)).any()
+    )
     window = tiling.around(block, _MARGIN * has_earthworks)
     state = land.state(window, [*land.layers, "workable", "rain"])
     before, after, bare = drawing("before", window), drawing("after", window), drawing("bare", window).clip(0, 1)
@@ -149,11 +163,13 @@ def _with_earthworks(world: World, state: State, ground: Array, notes: Notes) ->
     own_pads = [(copy, level) for pad, level in levels for copy in copies(pad, pad.points)]
     for pad, level in own_pads:
         pads.mend_pad(canvas, pad, level)
+    ways = []
     if layout.roads:
         drawn = {road.index: road for road in layout.roads}
         graded = (copies(drawn[guide], notes[f"road-{index}"]) for index, guide in enumerate(notes["road_guides"]))
         ways = roads.build_roads(canvas, [road for own in graded for road in own])
-        roads.cut_gaps(canvas, np.vstack([notes["gaps"] + shift for shift in shifts]), float(notes["gap_radius"]))
+    roads.cut_gaps(canvas, np.vstack([notes["channels"] + shift for shift in shifts]), float(notes["channel_radius"]))
+    if ways:
         building.draw_roads(state, canvas, ways)
     if own_pads:
         building.draw_pads(state, canvas, own_pads)

@@ -15,12 +15,13 @@ from thalweg.world_window import Map, Window
 
 
 def inputs_with(layers: Mapping[str, Map], world: World, maps: Mapping[str, Map]) -> dict[str, Map]:
-    """The maps to take in: these, the inherited layers, and a mask that spares their roads and pads."""
+    """The maps to take in: these, the inherited layers, and a mask and rain that spare their roads and pads."""
     earlier = inherited(layers, world.guides)
     if works := {name: earlier[name] for name in BUILT_LAYERS if name in earlier}:
         rows, cols = maps["height"].shape
-        mask = by_corners(maps["mask"], (rows, cols), world.window.wrap) if "mask" in maps else None
-        earlier["mask"] = Derived((rows, cols), partial(_mask, mask, works))
+        for name in ("mask", "rain"):
+            given = by_corners(maps[name], (rows, cols), world.window.wrap) if name in maps else None
+            earlier[name] = Derived((rows, cols), partial(_sparing, given, works))
     return {**maps, **earlier}
 
 
@@ -31,8 +32,8 @@ def with_inherited(world: World, land: Land) -> Land:
     )
 
 
-def _mask(mask: Map | None, works: Mapping[str, Map], window: Window) -> Array:
-    own = 1.0 if mask is None else window.take(mask)
+def _sparing(given: Map | None, works: Mapping[str, Map], window: Window) -> Array:
+    own = 1.0 if given is None else window.take(given)
     return np.asarray(sparing_works(own, {name: window.take(values) for name, values in works.items()}))
 
 

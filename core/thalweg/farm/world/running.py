@@ -78,12 +78,20 @@ def carry_out_by_blocks(
     with scratch_in(folder, world.key) as scratch:
         with crew_for(scratch, means.scheduler, workers, tiling) as crew:
             where = means.scheduler or f"{workers} worker{'s' * (workers > 1)}"
-            log.info("Working by blocks: %d of %d x %d cells, on %s.", len(tiling), tiling.side, tiling.side, where)
+            log.info(
+                "Working by blocks: %d of them, of about %d x %d cells, on %s.",
+                len(tiling),
+                tiling.side,
+                tiling.side,
+                where,
+            )
             if any(scratch.folder.iterdir()):
                 log.info("Going on from where the last run stopped.")
             passes = Passes(scratch, crew, report)
             world = take_in(passes, replace(world, key=str(scratch.folder)), maps, _READING)
             built = _build(passes, run, world, tiling, export, 1 - _READING - _WRITING)
+            if "road" in world.inputs and tiling.area == world.window:
+                built = replace(built, bridges=inputs.bridges)
             result = _landscape(run, world, tiling.area, built)
             contents, overview = write_files(passes, built, result, export, tiling.side + 1, _WRITING)
         # The workers have gone, which leaves their memory for encoding the rivers and lakes.

@@ -17,7 +17,7 @@ from thalweg.files.reading.samples import Samples
 from thalweg.files.record import RECORD_NAME, Record, is_result, read_record, result_folder, trusting
 from thalweg.files.stored_maps import HEIGHT, StoredMap
 from thalweg.files.vectors import BRIDGES_NAME, LAKES_NAME, RIVERS_NAME, Frame, read_bridges, read_lakes, read_rivers
-from thalweg.landscape.result import ALL_LAYERS, LAYERS, Landscape
+from thalweg.landscape.result import ALL_LAYERS, LAYERS, Bridge, Landscape
 from thalweg.limits import require_room
 from thalweg.terrain import Array, Place, moved
 
@@ -30,7 +30,7 @@ def read_landscape(folder: PathLike) -> Landscape:
         shape, cell_size, place = tuple(record["shape"]), tuple(record["cell_size"]), _place(record)
         require_room(shape, 4 * (len(ALL_LAYERS) + 4))
         maps = {name: read_whole(folder, StoredMap.from_record(entry), shape) for name, entry in record["maps"].items()}
-        frame = Frame(coordinates=record["coordinates"], shape=shape, cell_size=cell_size, place=place)
+        frame = _frame(record)
         if absent := [name for name in LAYERS if name not in maps]:
             message = f"{folder} was written without {', '.join(absent)}, which are taken as 0."
             warnings.warn(message, ThalwegWarning, stacklevel=2)
@@ -50,8 +50,14 @@ def read_landscape(folder: PathLike) -> Landscape:
             settings=record["settings"],
             backend=record["backend"],
             guides=recorded_guides(record),
-            bridges=read_bridges(folder / BRIDGES_NAME, frame) if BRIDGES_NAME in record["files"] else (),
+            bridges=recorded_bridges(folder),
         )
+
+
+def recorded_bridges(folder: Path) -> tuple[Bridge, ...]:
+    record = read_record(folder)
+    with trusting(folder / RECORD_NAME):
+        return read_bridges(folder / BRIDGES_NAME, _frame(record)) if BRIDGES_NAME in record["files"] else ()
 
 
 def layers_among(folder: Path, names: Iterable[str]) -> list[str]:
@@ -105,6 +111,11 @@ def recorded_raster(record: Record) -> Raster:
 def _may_be_part_of_result(path: Path) -> bool:
     is_named_like_ours = path.stem.partition("_")[0] in (HEIGHT, *ALL_LAYERS)
     return is_named_like_ours and not path.is_dir() and (path.parent / RECORD_NAME).is_file()
+
+
+def _frame(record: Record) -> Frame:
+    shape, cell_size = tuple(record["shape"]), tuple(record["cell_size"])
+    return Frame(coordinates=record["coordinates"], shape=shape, cell_size=cell_size, place=_place(record))
 
 
 def _place(record: Record) -> Place | None:

@@ -40,8 +40,8 @@ class Earthworks:
     ground: Array
     """As it stood before the roads."""
     roads: list[Line]
-    gaps: Array
-    """As `Gaps.points`."""
+    channels: list[Array]
+    """The gaps in roads and each drawn river, as `Gaps.points`."""
     pads: dict[Line, float]
     levelled: Array | bool = False
     """A map of the pads with their swales."""
@@ -64,7 +64,7 @@ def build(state: State) -> Earthworks:
     hold_water(canvas, layout, 1.0)
     works, crossing = canvas.height > eroded, np.empty(0, int)
     del eroded
-    made = Earthworks(ground=canvas.height, roads=[], gaps=np.empty((0, 3)), pads=layout.pads)
+    made = Earthworks(ground=canvas.height, roads=[], channels=[], pads=layout.pads)
     if layout.roads:
         before, streams = canvas.height.copy(), canvas.streams()
         graded = roads.grade_all(canvas, layout.roads, _waters(canvas, layout, streams))
@@ -72,12 +72,14 @@ def build(state: State) -> Earthworks:
         works |= nearest(canvas.height != before, canvas.grid.cell_size, state.wrap)[0] < _ROADSIDE * canvas.width
         least = min(source_share(state.settings.river_density, canvas.height.size), _LARGEST_DAMMED)
         gaps = roads.let_rivers_through(canvas, before, streams, least, _drawn_cells(canvas, layout))
-        made, crossing = replace(made, ground=before, roads=graded, gaps=gaps.points), gaps.blocked
+        made, crossing = replace(made, ground=before, roads=graded, channels=[gaps.points]), gaps.blocked
         draw_roads(state, canvas, ways)
         state.bridges = tuple(bridge for way in ways for bridge in _bridges(canvas, way))
     if layout.pads:
         made = replace(made, levelled=draw_pads(state, canvas, list(layout.pads.items())))
         works |= made.levelled
+    for cells in (rivers.course(canvas, river) for river in layout.rivers):
+        made.channels.append(np.column_stack((canvas.centres(cells), canvas.height.ravel()[cells])))
     take_heights(state, canvas.height)
     flooded = (lakes.flooded_cells(canvas, lake, level) for lake, level in layout.lakes.items())
     state.lake_cells = np.concatenate((state.lake_cells, *flooded))

@@ -11,8 +11,9 @@ from thalweg.landscape.erosion import erode
 from thalweg.landscape.guide import KINDS
 from thalweg.landscape.guides import lakes, pads, ridges, rivers, roads
 from thalweg.landscape.guides.layout import Layout
-from thalweg.landscape.guides.lines import lay_on
+from thalweg.landscape.guides.lines import Line, lay_on
 from thalweg.landscape.guides.outlines import patch_around
+from thalweg.landscape.guides.standing import still_to_make
 from thalweg.landscape.preparation.holes import without_holes
 from thalweg.landscape.preparation.kept_ground import share_of_mending
 from thalweg.landscape.stage import global_
@@ -40,13 +41,28 @@ _RESHAPED = 0.08
 @global_
 def shape_land(state: State) -> None:
     """Plan each guide, and give the input the valleys, ridges and hollows that they need."""
+    _shape(state, is_finished=False)
+
+
+@global_
+def shape_finished_land(state: State) -> None:
+    """For `refine`, whose input may have been made with these very guides."""
+    _shape(state, is_finished=True)
+
+
+def _shape(state: State, *, is_finished: bool) -> None:
     extent, width = unit_extent(state.shape, state.terrain.cell_size)
     before = resample(state.height, rung_shape(extent, _ACROSS), wrap=state.wrap)
     missing = np.isnan(before)
     before = np.full_like(before, np.nanmean(state.height)) if missing.all() else without_holes(before)
     relief = float(np.ptp(before))
     canvas = canvas_of(state, before, relief if relief > _BLANK * width else _USUAL_RELIEF * width, missing)
-    layout = state.layout = _planned_and_shaped(state, canvas)
+    cell_size = state.terrain.cell_size
+    lines = [line for index, guide in enumerate(state.guides) for line in lay_on(canvas, guide, index, cell_size)]
+    if is_finished:
+        land = canvas_of(state, without_holes(state.height), canvas.relief)
+        lines = still_to_make(land, lines, max(state.source.cell_size))
+    layout = state.layout = _planned_and_shaped(state, canvas, lines)
     _hold(canvas, layout)
     change = resample(canvas.height - before, state.shape, wrap=state.wrap) * share_of_mending(state)
     state.height += change.astype(state.height.dtype)
@@ -82,10 +98,9 @@ def hold_level(state: State, level: Level) -> None:
     level.height += backend.upload(((canvas.height - before) / width).astype(np.float32)) * level.fade
 
 
-def _planned_and_shaped(state: State, canvas: Canvas) -> Layout:
+def _planned_and_shaped(state: State, canvas: Canvas, lines: list[Line]) -> Layout:
     """Each kind is planned on the land that the kinds before it have made."""
-    seed, cell_size, before = state.settings.seed, state.terrain.cell_size, canvas.height.copy()
-    lines = [line for index, guide in enumerate(state.guides) for line in lay_on(canvas, guide, index, cell_size)]
+    seed, before = state.settings.seed, canvas.height.copy()
     drawn = {kind: [line for line in lines if line.guide.kind == kind] for kind in KINDS}
     planned_rivers = rivers.plan_rivers(canvas, drawn["river"], seed)
     planned_ridges = [ridges.plan_ridge(canvas, line, seed) for line in drawn["ridge"]]

@@ -1,0 +1,37 @@
+"""What a result folder passes on, when it is the input of `refine`."""
+
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+
+from thalweg.errors import InputError
+from thalweg.farm.runs.run import Inputs, Run
+from thalweg.files.options import ReadSettings
+from thalweg.files.reading.large.heightmaps import LargeTerrain, open_layer
+from thalweg.files.reading.results import layers_among, read_layer, recorded_bridges
+from thalweg.files.record import RECORD_NAME, is_result, read_record, result_folder, trusting
+from thalweg.files.vectors import BRIDGES_NAME
+from thalweg.landscape.inheritance import inherited_look
+from thalweg.landscape.result import LASTING_LAYERS
+from thalweg.settings.look import ErosionSettings
+
+
+def usual_look(source: Path) -> ErosionSettings:
+    """The one to start from, when no preset is given."""
+    with suppress(InputError):  # reading its heights will say what is wrong
+        if is_result(source):
+            record = read_record(folder := result_folder(source))
+            with trusting(folder / RECORD_NAME):
+                settings, sea_level, heights = record["settings"], record["sea_level"], record["heights"]
+                return inherited_look(settings, sea_level, heights, is_placed=bool(record["place"]))
+    return ErosionSettings()
+
+
+def with_legacy(run: Run, inputs: Inputs) -> Inputs:
+    """Its lasting layers and its bridges. One that is read in another way than it was written gives only heights."""
+    source = run.files.get("height")
+    if source is None or not is_result(source) or run.get(ReadSettings) != ReadSettings():
+        return inputs
+    folder, read = result_folder(source), open_layer if isinstance(inputs.terrain, LargeTerrain) else read_layer
+    layers = {name: read(folder, name) for name in layers_among(folder, LASTING_LAYERS)}
+    return replace(inputs, layers=layers, bridges=recorded_bridges(folder) if (folder / BRIDGES_NAME).is_file() else ())
