@@ -81,3 +81,9 @@ def waves(count: int, shortest: float, longest: float, seed: int) -> Array:
 def descending(heights: Array, fall: Array) -> Array:
     """The highest profile that is nowhere above `heights`, and that has fallen by `fall` at least."""
     return np.minimum.accumulate(heights + fall) - fall
+
+
+def below(heights: Array, climb: Array) -> Array:
+    """The highest profile that is nowhere above `heights`, and that climbs and falls no faster than `climb` does."""
+    forward = np.minimum.accumulate(heights - climb) + climb
+    return np.minimum(forward, np.minimum.accumulate((heights + climb)[::-1])[::-1] - climb)

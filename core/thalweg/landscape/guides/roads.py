@@ -53,15 +53,17 @@ def grade(canvas: Canvas, road: Line, waters: Array, built: list[Array]) -> Arra
     dry = waters.ravel()[canvas.cells(points)] + _FREEBOARD * canvas.relief
     ground = np.maximum(ground, dry)
     for steepest in _GRADES:
-        heights = (_below(ground, along * steepest) - _below(-ground, along * steepest)) / 2
+        heights = (curves.below(ground, along * steepest) - curves.below(-ground, along * steepest)) / 2
         if abs(heights - ground).max() <= _LARGEST_EARTHWORK * canvas.relief:
             break
-    heights = curves.smoothed(np.maximum(heights, -_below(-dry, along * steepest)), _EASING / SPACING)
+    heights = curves.smoothed(np.maximum(heights, -curves.below(-dry, along * steepest)), _EASING / SPACING)
     meeting = np.full(len(points), np.nan)
     for other in built:
         _, own, theirs = np.intersect1d(_lots(canvas, points), _lots(canvas, other), return_indices=True)
         meeting[own] = other[theirs, 2]
-    lowest, highest = (sign * _below(np.nan_to_num(sign * meeting, nan=np.inf), along * steepest) for sign in (-1, 1))
+    lowest, highest = (
+        sign * curves.below(np.nan_to_num(sign * meeting, nan=np.inf), along * steepest) for sign in (-1, 1)
+    )
     points[:, 2] = np.minimum(np.maximum(heights, lowest), highest)
     return points
 
@@ -144,12 +146,6 @@ def _earthworks(canvas: Canvas, road: Line, points: Array) -> Roadway:
     bed = stamp(nodes, index[:-1], index[1:], canvas.grid.shape, canvas.grid.cell_size, canvas.grid.wrap)
     cover = 0.5 - (bed.outside + radius - max(half_width, 0.6 * canvas.cell)) / canvas.cell
     return Roadway(road=road, points=points, bed=bed, cover=cover.clip(0, 1))
-
-
-def _below(heights: Array, climb: Array) -> Array:
-    """The highest profile that is nowhere above `heights`, and that climbs and falls no faster than `climb` does."""
-    forward = np.minimum.accumulate(heights - climb) + climb
-    return np.minimum(forward, np.minimum.accumulate((heights + climb)[::-1])[::-1] - climb)
 
 
 def _lots(canvas: Canvas, points: Array) -> Array:

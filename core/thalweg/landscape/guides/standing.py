@@ -3,19 +3,18 @@
 from dataclasses import replace
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from thalweg.landscape.drawing import curves
 from thalweg.landscape.drawing.canvas import Canvas
-from thalweg.landscape.guides.lines import SPACING, Line
+from thalweg.landscape.guides.lines import Line
 from thalweg.terrain import Array
 
 # A crest stands above the land this many map widths to both sides, for this share of its length.
 _FLANK, _ALONG_A_CREST = 0.05, 0.75
 # A bed slopes across by less than this share of what the land does within so many map widths.
 _LEVEL, _BANKS = 0.35, 0.01
-# A dip in a bed is a bridge's gap if it is shorter than this many map widths, and deeper than this share of the relief.
-_LONGEST_GAP, _SHALLOWEST_GAP = 0.03, 0.002
+# A dip in a bed is a bridge's gap if it is steeper than this share of the road, and deeper than this share of relief.
+_USUAL_GRADES, _SHALLOWEST_GAP = 0.85, 0.002
 
 
 def still_to_make(land: Canvas, lines: list[Line], cell: float) -> list[Line]:
@@ -48,8 +47,7 @@ def _is_bed(land: Canvas, points: Array, cell: float) -> bool:
 
 def _bridged(land: Canvas, points: Array) -> Array:
     """The ground's heights, carried straight across each gap."""
-    ground, half = land.sample(points), round(_LONGEST_GAP / SPACING / 2)
-    highest = sliding_window_view(np.pad(ground, 2 * half, "edge"), 2 * half + 1).max(axis=1)
-    brim = sliding_window_view(highest, 2 * half + 1).min(axis=1)
+    ground, along = land.sample(points), curves.way(points)
+    brim = -curves.below(-ground, along * np.quantile(abs(np.gradient(ground, along)), _USUAL_GRADES))
     firm = np.flatnonzero(brim - ground <= _SHALLOWEST_GAP * land.relief)
     return curves.smoothed(np.interp(np.arange(len(ground)), firm, ground[firm]), 2.0)
