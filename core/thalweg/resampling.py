@@ -48,13 +48,17 @@ def bilinear(values: Array, rows: Array, cols: Array) -> Array:
     return upper + down * (lower - upper)
 
 
-def sample(values: Array, axes: Sequence[Axis | None], wrap: tuple[bool, bool]) -> Array:
-    """The map at those places down and across. An axis of None stays as it is. A cubic may overshoot."""
+def sample(values: Array, axes: Sequence[Axis | None], wrap: tuple[bool, bool], *, centred: bool = False) -> Array:
+    """The map at those places down and across. An axis of None stays as it is. A cubic may overshoot.
+
+    A mean of partly covered cells is a little off centre, which faintly stripes a slope. `centred` corrects that, but
+    would move the valleys of released looks.
+    """
     values = np.asarray(values, np.result_type(values.dtype, np.float32))
 
     def apply(source: Array) -> Array:
         for axis, places in enumerate(axes):
-            source = source if places is None else _along(source, axis, places, wrap[axis])
+            source = source if places is None else _along(source, axis, places, wrap[axis], centred)
         return source
 
     missing = np.isnan(values)
@@ -71,9 +75,10 @@ def scaled_shape(shape: tuple[int, int], longer_side: int) -> tuple[int, int]:
     return rows, cols
 
 
-def _along(values: Array, axis: int, places: Axis, wraps: bool) -> Array:
+def _along(values: Array, axis: int, places: Axis, wraps: bool, centred: bool) -> Array:
     length, (centres, step) = values.shape[axis], places
     taps, weights = _box(centres, step, length) if step > 1 + 1e-9 else _catmull_rom(centres)
+    weights = _centred(weights, taps - centres[:, None]) if centred else weights
     taps = taps % length if wraps else np.clip(taps, 0, length - 1)
     # Summing differences from one tap keeps level ground exactly level.
     anchor = values.take(taps[:, 1], axis)
@@ -92,13 +97,14 @@ def _box(centres: Array, step: float, length: int) -> tuple[Array, Array]:
     reach = np.minimum(step / 2, np.minimum(centres + 0.5, length - 0.5 - centres))[:, None]
     start, stop = centres[:, None] - reach, centres[:, None] + reach
     taps = np.floor(start + 0.5).astype(int) + np.arange(int(np.ceil(step)) + 1)
-    weights = np.maximum(np.minimum(stop, taps + 0.5) - np.maximum(start, taps - 0.5), 0) / (2 * reach)
-    # Cells that are partly covered put the mean off centre, which would stripe every slope. A tilt puts it back.
-    away = taps - centres[:, None]
+    return taps, np.maximum(np.minimum(stop, taps + 0.5) - np.maximum(start, taps - 0.5), 0) / (2 * reach)
+
+
+def _centred(weights: Array, away: Array) -> Array:
+    """Tilted so that they balance on the sample's place, from which the taps lie `away`."""
     drift = (weights * away).sum(axis=1, keepdims=True)
-    away -= drift
-    spread = (weights * away**2).sum(axis=1, keepdims=True)
-    return taps, weights * (1 - away * np.where(abs(drift) > 1e-9, drift, 0) / np.maximum(spread, 1e-12))
+    spread = (weights * (away - drift) ** 2).sum(axis=1, keepdims=True)
+    return weights * (1 - (away - drift) * np.where(abs(drift) > 1e-9, drift, 0) / np.maximum(spread, 1e-12))
 
 
 def _catmull_rom(centres: Array) -> tuple[Array, Array]:

@@ -166,3 +166,14 @@ def test_what_is_left_out_is_a_warning(given, mode, words):
     node = guided(given, mode=mode)
     cooked(node)
     assert words in node.warnings()[0]
+
+
+def test_a_guided_glacier_is_refined_and_covered():
+    road = drawn(ROAD, kind=["road"])
+    first = erode_node(USUAL.heightfield(), None, road, glaciers=0.8, snow_line=0.2, ice=1.0)
+    before, after = cooked(first), cooked(erode_node(first, None, road, mode="refine", write_covers=True))
+    ice, snow, bed = (USUAL.read(after, name) for name in ("ice", "snow", "road"))
+    np.testing.assert_allclose(ice[::4, ::4], USUAL.read(before, "ice"), atol=1e-2)
+    assert snow[(ice > ice.max() / 2) & (bed == 0)].mean() > 0.5
+    kept = (bed[::4, ::4] == 1) & (USUAL.read(before, "road") == 1)
+    assert np.median(abs(USUAL.read(after, "height")[::4, ::4] - USUAL.read(before, "height"))[kept]) < 0.5

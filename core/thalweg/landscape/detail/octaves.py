@@ -150,7 +150,8 @@ def _backend_for(state: State, height: Array) -> Backend:
 def _at(state: State, values: Array, shape: tuple[int, ...]) -> Array:
     if values.shape == shape:
         return values.copy()
-    return sample(values, _places(state, values.shape, shape), state.wrap).clip(np.nanmin(values), np.nanmax(values))
+    sampled = sample(values, _places(state, values.shape, shape), state.wrap, centred=True)
+    return sampled.clip(np.nanmin(values), np.nanmax(values))
 
 
 def _field_at(state: State, field: Field, shape: tuple[int, int]) -> Field:
