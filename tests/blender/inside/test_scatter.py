@@ -120,7 +120,8 @@ def test_it_goes_over_to_a_refined_terrain():
     ops.refine(levels=1)
     places = everything()[::50]
     assert len(places) > 20
-    assert_allclose(heights_under([bpy.context.object], places), places[:, 2], atol=2e-3)
+    gaps = abs(heights_under([bpy.context.object], places) - places[:, 2])
+    assert np.median(gaps) < 1e-3 and gaps.max() <= 2e-3
 
 
 @pytest.mark.parametrize("mirror", [1, -1])
