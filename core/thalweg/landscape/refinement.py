@@ -50,8 +50,9 @@ def refine(
     first = None
     if isinstance(terrain, Landscape):
         first, terrain = terrain, Terrain(terrain.height, cell_size=terrain.cell_size, place=terrain.place)
-        heights = float(np.nanmin(terrain.height)), float(np.nanmax(terrain.height))
-        settings = settings or inherited_look(first.settings, first.sea_level, heights, is_placed=bool(first.place))
+        if settings is None:
+            heights = float(np.nanmin(terrain.height)), float(np.nanmax(terrain.height))
+            settings = inherited_look(first.settings, first.sea_level, heights, is_placed=bool(first.place))
     require_type("terrain", terrain, Terrain)
     resolution = default_resolution(terrain.shape) if resolution is None else resolution
     state = begin(

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from thalweg.landscape.fields import stream
+from thalweg.landscape.result import BUILT_LAYERS
 from thalweg.surface.filters import blur, noise, ramp, soft_limit
 from thalweg.surface.ground import Ground
 from thalweg.surface.lie import Lie
@@ -91,7 +92,7 @@ def survey(ground: Ground, lie: Lie, waters: Waters, around: Surroundings, norms
     if (wetness := ground.layer("wetness")) is not None:
         median, spread = norms.wetness
         damp = 0.55 * damp + 0.7 * soft_limit((blur(wetness, cell, wrap) - median) * (1 / spread))
-    built = [values for name in ("road", "pad") if (values := ground.layer(name)) is not None]
+    built = [values for name in BUILT_LAYERS if (values := ground.layer(name)) is not None]
     crown = _CROWN / ground.width if ground.width > _SMALLEST_TRUE_WIDTH else 0.0
     ice, shore = presence("ice", 0), ground.layer("beach")
     exposure = slope * (1 / cliff) + around.cragginess - 0.14 * crease * ramp(slope, 0, 0.5)

@@ -100,7 +100,8 @@ def _items(document: Mapping[str, Any], home: Path, output: Path) -> Iterator[It
         return found
 
     for source_labels, run in sources:
-        usual = usual_look(run.files["height"]) if run.process == "refine" else ErosionSettings()
+        has_own_look = run.process == "refine" and None in presets
+        usual = usual_look(run.files["height"]) if has_own_look else ErosionSettings()
         for (look_labels, look), seed in product(looks(usual), seeds):
             look = look if seed is None else replace(look, seed=seed)
             labels = source_labels | look_labels | {"seed": look.seed}

@@ -4,12 +4,16 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
 from thalweg.errors import InputError
 from thalweg.farm.runs.run import Inputs, Run
 from thalweg.files.options import ReadSettings
 from thalweg.files.reading.large.heightmaps import LargeTerrain, open_layer
-from thalweg.files.reading.results import layers_among, read_layer, recorded_bridges
+from thalweg.files.reading.recorded_maps import read_whole
+from thalweg.files.reading.results import recorded_bridges
 from thalweg.files.record import RECORD_NAME, is_result, read_record, result_folder, trusting
+from thalweg.files.stored_maps import StoredMap
 from thalweg.files.vectors import BRIDGES_NAME
 from thalweg.landscape.inheritance import inherited_look
 from thalweg.landscape.result import LASTING_LAYERS
@@ -32,6 +36,12 @@ def with_legacy(run: Run, inputs: Inputs) -> Inputs:
     source = run.files.get("height")
     if source is None or not is_result(source) or run.get(ReadSettings) != ReadSettings():
         return inputs
-    folder, read = result_folder(source), open_layer if isinstance(inputs.terrain, LargeTerrain) else read_layer
-    layers = {name: read(folder, name) for name in layers_among(folder, LASTING_LAYERS)}
-    return replace(inputs, layers=layers, bridges=recorded_bridges(folder) if (folder / BRIDGES_NAME).is_file() else ())
+    record, layers = read_record(folder := result_folder(source)), {}
+    with trusting(folder / RECORD_NAME):
+        maps = {name: StoredMap.from_record(record["maps"][name]) for name in LASTING_LAYERS if name in record["maps"]}
+        for name, stored in maps.items():
+            if all((folder / piece.name).is_file() for piece in stored.files):  # any may have been deleted
+                large = open_layer(folder, name) if isinstance(inputs.terrain, LargeTerrain) else None
+                layers[name] = large or np.nan_to_num(read_whole(folder, stored, tuple(record["shape"])))
+        bridges = recorded_bridges(folder, record) if (folder / BRIDGES_NAME).is_file() else ()
+    return replace(inputs, layers=layers, bridges=bridges)

@@ -123,7 +123,7 @@ def _lay_floodplains(world: World, land: Land, lowest_ground: Map, maps: Mapping
         _planned.clear()
         _planned[world.key] = planning.findings
     state = land.state(block, ("wear", "sediment", "workable"))
-    state.findings, state.terrain = dict(_planned[world.key]), Terrain(np.zeros((3, 3)), cell_size=world.cell_size)
+    state.findings, state.terrain = _planned[world.key], Terrain(np.zeros((3, 3)), cell_size=world.cell_size)
     floodplains.lay_floodplains.work(state)
     oxbows = block.numbers(*np.divmod(state.lake_cells[::_OXBOW_SAMPLING], block.shape[1]))
     return {**_kept(state, maps, block, block), "lake_cells": oxbows}

@@ -16,7 +16,7 @@ from thalweg.files.options import ExportSettings
 from thalweg.files.writing.texture_files import CHANNELS, plan_textures, texture_pixels
 from thalweg.landscape.preparation.holes import without_holes
 from thalweg.landscape.preparation.resolution import cell_size_at
-from thalweg.landscape.result import Landscape, River
+from thalweg.landscape.result import OPTIONAL_LAYERS, Landscape, River
 from thalweg.resampling import scaled_shape
 from thalweg.settings.assets import TextureSettings
 from thalweg.settings.controls import pick
@@ -28,7 +28,7 @@ from thalweg.surface.texturing import textures_of
 from thalweg.terrain import Array, moved
 from thalweg.world_window import Map, Window
 
-SHOWN_LAYERS = ("lake", "water", "flow", "wetness", "sediment", "debris", "ice", "beach", "road", "pad")
+SHOWN_LAYERS = ("lake", "water", "flow", "wetness", "sediment", "debris", *OPTIONAL_LAYERS)
 """Those that the preview and the textures follow."""
 # Cells round each that its colour depends on, given the overview.
 _MARGIN = 32

@@ -80,7 +80,8 @@ def least_memory(world: tuple[int, int], cells: int) -> float:
 def local_workers(tiling: Tiling, means: Means) -> int:
     """How many fit. One worker is this process itself. It raises if not even that fits."""
     chore, least = chore_memory(tiling.side), least_memory(tiling.area.world, math.prod(tiling.area.shape))
-    if (short := least - _PROCESS + _MAPPED - room_under_ulimit()) > 0:
+    mappable = room_under_ulimit() - (least - _PROCESS)
+    if (short := _MAPPED - mappable) > 0:
         raise ThalwegError(f"Even by blocks, this needs more memory than ulimit allows. Raise it by {_in_gb(short)}.")
     if least > means.available or least - _PROCESS > free_memory():
         is_given = least > (means.memory or math.inf)
@@ -93,7 +94,7 @@ def local_workers(tiling: Tiling, means: Means) -> int:
             )
         )
     spare = means.available - (least - chore + _LEADING)
-    unmapped = least - _PROCESS + _MAPPED_WITH_DASK - room_under_ulimit()
+    unmapped = _MAPPED_WITH_DASK - mappable
     if means.workers is None:
         return 1 if unmapped > 0 else workers_that_fit(spare, _PROCESS + chore, len(tiling))
     if means.workers > 1 and (short := max(means.workers * (_PROCESS + chore) - spare, unmapped)) > 0:

@@ -77,7 +77,6 @@ class Overview:
         if np.isnan(height := window.take(self.height.at(window.world))).all():
             return None
         state, relief = copy(broad), self.height.limits[1] - self.height.limits[0]
-        state.findings = dict(broad.findings)  # a stage may take its own out
         lowest, highest = broad.extremes
         state.whole = Whole(
             window=window, size=math.prod(window.world), lowest=lowest, highest=highest, input_relief=relief

@@ -1,7 +1,6 @@
 """Reads back what `write` wrote, in metres."""
 
 import warnings
-from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 
@@ -19,7 +18,7 @@ from thalweg.files.stored_maps import HEIGHT, StoredMap
 from thalweg.files.vectors import BRIDGES_NAME, LAKES_NAME, RIVERS_NAME, Frame, read_bridges, read_lakes, read_rivers
 from thalweg.landscape.result import ALL_LAYERS, LAYERS, Bridge, Landscape
 from thalweg.limits import require_room
-from thalweg.terrain import Array, Place, moved
+from thalweg.terrain import Place, moved
 
 
 def read_landscape(folder: PathLike) -> Landscape:
@@ -50,28 +49,12 @@ def read_landscape(folder: PathLike) -> Landscape:
             settings=record["settings"],
             backend=record["backend"],
             guides=recorded_guides(record),
-            bridges=recorded_bridges(folder),
+            bridges=recorded_bridges(folder, record),
         )
 
 
-def recorded_bridges(folder: Path) -> tuple[Bridge, ...]:
-    record = read_record(folder)
-    with trusting(folder / RECORD_NAME):
-        return read_bridges(folder / BRIDGES_NAME, _frame(record)) if BRIDGES_NAME in record["files"] else ()
-
-
-def layers_among(folder: Path, names: Iterable[str]) -> list[str]:
-    """Those that a result was written with, and whose files are still there."""
-    record = read_record(folder)
-    with trusting(folder / RECORD_NAME):
-        pieces = {name: StoredMap.from_record(record["maps"][name]).files for name in names if name in record["maps"]}
-    return [name for name, own in pieces.items() if all((folder / piece.name).is_file() for piece in own)]
-
-
-def read_layer(folder: Path, name: str) -> Array:
-    record = read_record(folder)
-    with trusting(folder / RECORD_NAME):
-        return np.nan_to_num(read_whole(folder, StoredMap.from_record(record["maps"][name]), tuple(record["shape"])))
+def recorded_bridges(folder: Path, record: Record) -> tuple[Bridge, ...]:
+    return read_bridges(folder / BRIDGES_NAME, _frame(record)) if BRIDGES_NAME in record["files"] else ()
 
 
 def read_recorded(path: Path, settings: DecodeSettings) -> Samples | None:

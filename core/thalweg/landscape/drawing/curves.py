@@ -85,5 +85,4 @@ def descending(heights: Array, fall: Array) -> Array:
 
 def below(heights: Array, climb: Array) -> Array:
     """The highest profile that is nowhere above `heights`, and that climbs and falls no faster than `climb` does."""
-    forward = np.minimum.accumulate(heights - climb) + climb
-    return np.minimum(forward, np.minimum.accumulate((heights + climb)[::-1])[::-1] - climb)
+    return np.minimum(descending(heights, -climb), descending(heights[::-1], climb[::-1])[::-1])

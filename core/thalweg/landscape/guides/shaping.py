@@ -60,8 +60,7 @@ def _shape(state: State, *, is_finished: bool) -> None:
     cell_size = state.terrain.cell_size
     lines = [line for index, guide in enumerate(state.guides) for line in lay_on(canvas, guide, index, cell_size)]
     if is_finished:
-        land = canvas_of(state, without_holes(state.height), canvas.relief)
-        lines = still_to_make(land, lines, max(state.source.cell_size))
+        lines = still_to_make(state, lines, canvas.relief)
     layout = state.layout = _planned_and_shaped(state, canvas, lines)
     _hold(canvas, layout)
     change = resample(canvas.height - before, state.shape, wrap=state.wrap) * share_of_mending(state)

@@ -5,8 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from thalweg.landscape.drawing import curves
-from thalweg.landscape.drawing.canvas import Canvas
+from thalweg.landscape.drawing.canvas import Canvas, canvas_of
 from thalweg.landscape.guides.lines import Line
+from thalweg.landscape.preparation.holes import without_holes
+from thalweg.landscape.state import State
 from thalweg.terrain import Array
 
 # A crest stands above the land this many map widths to both sides, for this share of its length.
@@ -17,13 +19,18 @@ _LEVEL, _BANKS = 0.35, 0.01
 _USUAL_GRADES, _SHALLOWEST_GAP = 0.85, 0.002
 
 
-def still_to_make(land: Canvas, lines: list[Line], cell: float) -> list[Line]:
-    """Without the ridges that stand, and with the heights of the roads that do. `cell` is the input's size."""
-    left = []
+def still_to_make(state: State, lines: list[Line], relief: float) -> list[Line]:
+    """Without the ridges that stand, and with the heights of the roads that do."""
+    ridges, roads = (
+        [line for line in lines if line.guide.kind == kind and not line.has_heights] for kind in ("ridge", "road")
+    )
+    if not (ridges or roads):
+        return lines
+    land, left = canvas_of(state, without_holes(state.height), relief), []
     for line in lines:
-        if not line.has_heights and line.guide.kind == "ridge" and _is_crest(land, line.points):
+        if line in ridges and _is_crest(land, line.points):
             continue
-        if not line.has_heights and line.guide.kind == "road" and _is_bed(land, line.points, cell):
+        if line in roads and _is_bed(land, line.points, max(state.source.cell_size)):
             line = replace(line, points=np.column_stack((line.points[:, :2], _bridged(land, line.points))))
         left.append(line)
     return left

@@ -14,7 +14,6 @@ from thalweg.files.options import DecodeSettings, MapSettings, ReadSettings
 from thalweg.files.reading.heightmaps import read_map, tell, white_of
 from thalweg.files.reading.heights import scaled_terrain
 from thalweg.files.reading.large.sources import Mosaic, open_large, open_recorded
-from thalweg.files.reading.results import read_layer
 from thalweg.files.reading.samples import BEYOND_ANY_HEIGHT, Samples, is_marked, samples_of
 from thalweg.terrain import Array, Extent, Place
 
@@ -98,10 +97,10 @@ def open_map(path: Path, settings: MapSettings) -> LargeMap | Array:
     return replace(values, scales=scales, dtype=np.dtype(np.float32), missing=0.0)
 
 
-def open_layer(folder: Path, name: str) -> LargeMap | Array:
-    """One of a result's, in the units that it was written from."""
+def open_layer(folder: Path, name: str) -> LargeMap | None:
+    """One of a result's, in the units that it was written from. None if it is to be read whole."""
     if (mosaic := open_recorded(folder, name)) is None:
-        return read_layer(folder, name)
+        return None
     return replace(_sampled(mosaic, DecodeSettings())[2], dtype=np.dtype(np.float32), missing=0.0)
 
 
