@@ -2,10 +2,9 @@
 
 import os
 import signal
+import tempfile
 import threading
 from importlib import import_module
-from pathlib import Path
-from tempfile import gettempdir
 
 import bpy
 import numpy as np
@@ -59,10 +58,12 @@ def test_a_killed_worker_leaves_the_scene_whole_and_is_replaced():
     assert ops.erode() == {"FINISHED"}
 
 
-def test_disabling_leaves_no_folder_behind():
+def test_disabling_leaves_no_folder_behind(tmp_path, monkeypatch):
     worker().close()
-    before = set(Path(gettempdir()).glob("thalweg-*"))
+    # Other suites share Wine's temporary folder meanwhile, and Wine ignores a TEMP that comes from Linux.
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
+    monkeypatch.setenv("TEMP", str(tmp_path))
     ops.erode()
-    assert set(Path(gettempdir()).glob("thalweg-*")) > before
+    assert list(tmp_path.glob("thalweg-*"))
     bpy.ops.preferences.addon_disable(module=ADDON)
-    assert set(Path(gettempdir()).glob("thalweg-*")) == before
+    assert not list(tmp_path.iterdir())

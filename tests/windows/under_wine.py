@@ -61,8 +61,7 @@ def test_the_zip_in_blender(tmp_path):
     subprocess.run(build, check=True, timeout=SECONDS_FOR_A_TEST)
     resources = tmp_path / "Blender für 地形"
     resources.mkdir()
-    temporary = on_windows(tmp_path)  # apart from the other test's
-    options = {"BLENDER_USER_RESOURCES": on_windows(resources), "TEMP": temporary, "TMP": temporary}
+    options = {"BLENDER_USER_RESOURCES": on_windows(resources)}
     python("bpy", "-c", INSTALL, on_windows(next(tmp_path.glob("*.zip"))), **options)
     python("bpy", *PYTEST, "--noconftest", "tests/windows/in_blender.py", **options)
 
