@@ -92,19 +92,22 @@ def test_a_memory_limit_decides_the_way(run, monkeypatch):
 
 
 def test_a_batch_takes_large_items_by_blocks(run, monkeypatch):
-    from thalweg.farm.batch import job, planning, tasks
+    from thalweg.farm.batch import running, tasks
+
+    def in_this_process(job, plan, *_):
+        """Workers would not see the fixture's small blocks."""
+        return {name: tasks.perform(task, "cpu", 1) for name, task in plan.tasks.items()}
 
     monkeypatch.setattr(budget, "BYTES_PER_CELL", 2000)
+    monkeypatch.setattr(running, "_work_through", in_this_process)
     Path("job.toml").write_text(
         'version = 1\nshapes = ["range"]\nresolution = 420\nmemory = "500MB"\n[export]\nlayers = "none"'
     )
-
-    def plan():
-        return planning.plan_job(job.read_job(Path("job.toml"), None), backend="auto", blender=None, overwrite=False)
-
-    (task,) = plan().tasks.values()
-    assert tasks.perform(task, "cpu", 1).status == "done" and not plan().tasks
-    assert "blocks" in json.loads((task.folder / "thalweg.json").read_text())["run"]["settings"]
+    first, again = (run("batch job.toml").out for _ in range(2))
+    assert "1 of them will go by blocks" in first and "1 done" in first
+    assert "by blocks" not in again and "1 kept" in again
+    (record,) = Path("job-results").glob("*/thalweg.json")
+    assert "blocks" in json.loads(record.read_text())["run"]["settings"]
 
 
 @pytest.mark.parametrize(

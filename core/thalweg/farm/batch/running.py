@@ -81,6 +81,8 @@ def run_batch(
 
     plan = plan_job(work, backend=backend, blender=program, overwrite=overwrite)
     log.info("%d of %d items to do.", len(plan.tasks), len(work.items))
+    if large := sum(task.run is not None and task.run.is_by_blocks for task in plan.tasks.values()):
+        log.info("%d of them will go by blocks, for lack of memory to hold the whole map.", large)
     outcomes = dict(plan.outcomes)
     if plan.tasks:
         outcomes |= _work_through(work, plan, scheduler, workers, program, progress or (lambda *_: None))
