@@ -247,6 +247,24 @@ def test_a_river_runs_through_a_lake_that_keeps_its_water():
     assert any(river.ends_at == "lake" for river in landscape.rivers)
 
 
+@pytest.mark.parametrize("process", ["dome", "hills"])
+def test_a_lake_dams_no_drawn_river_that_ice_has_cut_below_it(process):
+    lake = Guide(kind="lake", points=oval(5, 4.5, 0.8, 0.6))
+    landscape = made(process, RIVER, lake, glaciers=0.8)
+    assert landscape.layers["lake"][within(landscape, lake)].mean() >= 0.9
+    surface = sampled(landscape, along(RIVER), ndimage.minimum_filter(landscape.height + landscape.layers["water"], 5))
+    uphill = min((heights - np.minimum.accumulate(heights)).max() for heights in (surface, surface[::-1]))
+    assert uphill < 0.02 * np.ptp(landscape.height)
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("process", ["dome", "hills", "generate"])
+def test_a_lakes_dam_buries_no_river_beside_it(process, seed):
+    landscape = made(process, RIVER, TRIBUTARY, RIDGE, ROAD, PAD, LAKE, glaciers=0.8, seed=seed)
+    assert_follows(landscape, TRIBUTARY)
+    assert landscape.layers["lake"][within(landscape, LAKE)].mean() >= 0.9
+
+
 def test_a_pad_in_a_lake_is_an_island():
     pad = Guide(kind="pad", points=oval(7, 6.5, 0.3, 0.2))
     landscape = made("dome", LAKE, pad)

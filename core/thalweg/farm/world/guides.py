@@ -87,7 +87,6 @@ def _draw(world: World, land: Land, drawings: Mapping[str, DiskMap], finished: M
     return {
         **{name: values for name, values in vars(state.drawn).items() if name != "works"},
         **{f"road-{index}": road.points for index, road in enumerate(made.roads)},
-        "road_guides": [road.index for road in made.roads],
         "channels": np.vstack([np.empty((0, 3)), *(_eased(world, state, way) for way in made.channels)]),
         "channel_radius": _CHANNEL_RADIUS * math.sqrt(math.prod(state.terrain.cell_size)),
         "pad_levels": list(made.pads.values()),
@@ -165,8 +164,7 @@ def _with_earthworks(world: World, state: State, ground: Array, notes: Notes) ->
         pads.mend_pad(canvas, pad, level)
     ways = []
     if layout.roads:
-        drawn = {road.index: road for road in layout.roads}
-        graded = (copies(drawn[guide], notes[f"road-{index}"]) for index, guide in enumerate(notes["road_guides"]))
+        graded = (copies(road, notes[f"road-{index}"]) for index, road in enumerate(roads.in_turn(layout.roads)))
         ways = roads.build_roads(canvas, [road for own in graded for road in own])
     roads.cut_gaps(canvas, np.vstack([notes["channels"] + shift for shift in shifts]), float(notes["channel_radius"]))
     if ways:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterable, Mapping
 from copy import copy
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from thalweg.farm.world.world import World
 from thalweg.landscape import pipelines
 from thalweg.landscape.detail.octaves import add_octaves
 from thalweg.landscape.guides.building import build_guides
-from thalweg.landscape.guides.shaping import shape_source
+from thalweg.landscape.guides.shaping import shape_finished_land, shape_source
 from thalweg.landscape.preparation.kept_ground import find_kept_ground, is_kept, mend
 from thalweg.landscape.preparation.sea import gather_inland_sea
 from thalweg.landscape.preparation.spikes import remove_spikes
@@ -143,9 +144,9 @@ def make_overview(world: World) -> Overview:
         _mend_input(world, whole, state)
         unmended.append(state.height.copy())
 
+    others = {smooth_terraces: smooth, remove_spikes: _skip, shape_source: _skip}
     run(
-        replaced(stages_of(world.process).broad, {smooth_terraces: smooth, remove_spikes: _skip, shape_source: _skip}),
-        state,
+        replaced(stages_of(world.process).broad, others | {shape_finished_land: partial(_shape_finished, world)}), state
     )
     grown = state.terrain.height
     changes = {"height": np.nan_to_num(state.height - (unmended[0] if unmended else grown))}
@@ -165,6 +166,15 @@ def replaced(stages: Iterable[Stage], others: Mapping[Stage, Work]) -> list[Stag
 
 def _skip(_: State) -> None:
     """For a stage that works on the input's own cells, which the overview lacks."""
+
+
+def _shape_finished(world: World, state: State) -> None:
+    """The guides that an input has already show best on its own cells, if those are no more than the overview's."""
+    given = world.inputs["height"].copies[0]
+    if math.prod(given.shape) <= math.prod(state.shape):
+        height = Window.whole(given.shape, (False, False)).take(given)
+        state.source = Terrain(height, cell_size=world.source_cell_size, place=world.place)
+    shape_finished_land.work(state)
 
 
 def _load(state: State, world: World, window: Window, height: Array) -> None:

@@ -23,8 +23,8 @@ def breach(backend: Backend, height: Array, allowance: Array, sea_level: float) 
     _cut_ways_out(height.flatten(), backend.download(tree.receivers).ravel(), allowance.ravel(), height.ravel())
 
 
-def fill_hollows(backend: Backend, height: Array, doubt: Array, sea_level: float) -> Array:
-    """In numpy: the depth of fill that levels each depression that is nowhere deeper than `doubt`."""
+def hollows(backend: Backend, height: Array, doubt: Array, sea_level: float) -> tuple[Array, Array]:
+    """In numpy: the depth of the depressions, and where they are lakes, being deeper than `doubt` off their shores."""
     level = backend.upload(height.copy())
     tree = backend.route(level, sea_level=sea_level)
     tree.flood(level)
@@ -33,7 +33,7 @@ def fill_hollows(backend: Backend, height: Array, doubt: Array, sea_level: float
     # A breach that did not get through is a trench of one cell, in which a wide river would vanish.
     shore = dilate(dilate(depth <= 0, 8, backend.grid.wrap), 4, backend.grid.wrap)
     is_lake[exits[(depth > doubt) & ~shore]] = True
-    return np.where(is_lake[exits], np.float32(0), depth)
+    return depth, is_lake[exits]
 
 
 @kernel

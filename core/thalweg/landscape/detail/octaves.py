@@ -6,9 +6,9 @@ from functools import partial
 
 import numpy as np
 
-from thalweg.backends.grid import Grid
+from thalweg.backends.grid import Grid, dilate
 from thalweg.backends.interface import Backend, Field
-from thalweg.landscape.detail.breaches import LONGEST_BREACH, breach, fill_hollows
+from thalweg.landscape.detail.breaches import LONGEST_BREACH, breach, hollows
 from thalweg.landscape.detail.creases import creased
 from thalweg.landscape.detail.gullies import gullied
 from thalweg.landscape.detail.outcrops import outcrops
@@ -38,6 +38,8 @@ _DETAIL = (0.0, 1.0, 2.5)
 _CRISPNESS = 0.5
 # A depression is a lake if it is deeper than this multiple of the input's roughness, with `lakes` at its middle.
 _DOUBT = 2.0
+# One that is so many times deeper still keeps its level: no breach is cut within this many of the input's cells of it.
+_SURE, _SILL = 2.0, 2
 # The input holds its rivers' beds already, so they are cut by only this share of the usual depth.
 _BED_SHARE = 0.2
 
@@ -53,14 +55,18 @@ def add_octaves(state: State) -> None:
     survey, sea_level, done = read_survey(_backend_for(state, height), height), state.sea_level - datum, 0.0
     if state.whole:
         survey = replace(survey, ruggedness=state.whole.ruggedness)
+    doubt = survey.roughness * (_DOUBT * 2 * (1 - state.settings.lakes))
+    sills = hollows(_backend_for(state, height), height, doubt * _SURE, sea_level)[1]
+    for _ in range(_SILL):
+        sills = dilate(sills, 8, state.wrap)
     for shape in shapes:
         state.reporter.report(done, "Adding detail", partial(_masked, state, height, datum))
         if state.reporter.stopped:
             break
-        height = _next_octave(state, survey, height, shape, sea_level)
+        height = _next_octave(state, survey, height, shape, sea_level, sills)
         done += ERODED * math.prod(shape) / sum(map(math.prod, shapes))
-    doubt = _at(state, survey.roughness, height.shape).clip(0) * (_DOUBT * 2 * (1 - state.settings.lakes))
-    height += fill_hollows(_backend_for(state, height), height, doubt, sea_level)
+    depth, is_lake = hollows(_backend_for(state, height), height, _at(state, doubt, height.shape), sea_level)
+    height += np.where(is_lake, np.float32(0), depth)
     state.height = _masked(state, height, datum)
     # No river cuts a bed in a lake's surface.
     state.workable = state.mask * survey.level_ground.freedom(_places(state, survey.height.shape, state.shape))
@@ -109,7 +115,9 @@ def _octave_shapes(coarse: tuple[int, int], fine: tuple[int, int]) -> list[tuple
     return list(zip(rows, cols, strict=True))
 
 
-def _next_octave(state: State, survey: Survey, coarser: Array, shape: tuple[int, int], sea_level: float) -> Array:
+def _next_octave(
+    state: State, survey: Survey, coarser: Array, shape: tuple[int, int], sea_level: float, sills: Array
+) -> Array:
     def held(height: Array) -> Array:
         return height + _at(state, survey.height - _at(state, height, survey.height.shape), shape)
 
@@ -125,7 +133,7 @@ def _next_octave(state: State, survey: Survey, coarser: Array, shape: tuple[int,
     if shape == state.shape:
         height += backend.download(outcrops(backend, backend.upload(height), depth, state.settings))
     height = survey.level_ground.restore(held(height), _places(state, survey.height.shape, shape))
-    breach(backend, height, relief * _BREACH_DEPTH, sea_level)
+    breach(backend, height, relief * _BREACH_DEPTH * (1 - _at(state, sills.astype(np.float32), shape)), sea_level)
     return height
 
 

@@ -6,11 +6,12 @@ from functools import cached_property
 
 import numpy as np
 
-from thalweg.backends.grid import COL_STEP, ROW_STEP, Grid
+from thalweg.backends.grid import COL_STEP, ROW_STEP, Grid, dilate
 from thalweg.backends.interface import Backend, Field
 from thalweg.landscape.drawing import curves
 from thalweg.landscape.drawing.cones import cut_to_cones
 from thalweg.landscape.fields import blurred
+from thalweg.landscape.preparation.holes import without_holes
 from thalweg.landscape.state import State
 from thalweg.terrain import Array
 
@@ -155,6 +156,12 @@ class Canvas:
         cones[:, :2], cones[:, 2], cones[:, 3] = points[:, :2] - self.spacing / 2, floor, slope
         cut_to_cones(height, owner, cones, float(radius), float(reach), self.grid.cell_size, self.grid.wrap)
         return owner
+
+
+def canvas_with_holes(state: State, height: Array, relief: float) -> Canvas:
+    """Water leaves at their shores."""
+    missing = np.isnan(height)
+    return canvas_of(state, without_holes(height), relief, dilate(missing, 8, state.wrap) if missing.any() else None)
 
 
 def canvas_of(state: State, height: Array, relief: float, outlets: Array | None = None) -> Canvas:

@@ -1,6 +1,7 @@
 """Polylines as arrays of points. The first two columns are a place; any further ones are carried along."""
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from thalweg.terrain import Array
 
@@ -86,3 +87,24 @@ def descending(heights: Array, fall: Array) -> Array:
 def below(heights: Array, climb: Array) -> Array:
     """The highest profile that is nowhere above `heights`, and that climbs and falls no faster than `climb` does."""
     return np.minimum(descending(heights, -climb), descending(heights[::-1], climb[::-1])[::-1])
+
+
+def shaved(heights: Array, reach: int) -> Array:
+    """Without the bumps that are narrower than `reach` points each way. Slopes and dips stay as they are."""
+    padded = np.pad(heights, 2 * reach, "reflect", reflect_type="odd")
+    lowest = sliding_window_view(padded, 2 * reach + 1).min(axis=1)
+    return np.asarray(sliding_window_view(lowest, 2 * reach + 1).max(axis=1))
+
+
+def upper_hull(along: Array, heights: Array) -> list[int]:
+    """The points that a taut string would touch, laid over the profile."""
+    xs, ys = along.tolist(), heights.tolist()
+    hull: list[int] = []
+    for new, (x, y) in enumerate(zip(xs, ys, strict=True)):
+        while len(hull) > 1:
+            before, last = hull[-2:]
+            if (ys[last] - ys[before]) * (x - xs[before]) >= (y - ys[before]) * (xs[last] - xs[before]):
+                break
+            hull.pop()
+        hull.append(new)
+    return hull

@@ -4,16 +4,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from thalweg.backends.grid import dilate
 from thalweg.landscape.distances import nearest
 from thalweg.landscape.drawing import curves
-from thalweg.landscape.drawing.canvas import Canvas, Streams, canvas_of
+from thalweg.landscape.drawing.canvas import Canvas, Streams, canvas_with_holes
 from thalweg.landscape.guides import lakes, pads, ridges, rivers, roads
 from thalweg.landscape.guides.layout import Layout
 from thalweg.landscape.guides.lines import Line
 from thalweg.landscape.guides.outlines import patch_around
 from thalweg.landscape.guides.shaping import hold_water
-from thalweg.landscape.preparation.holes import without_holes
 from thalweg.landscape.result import Bridge
 from thalweg.landscape.stage import routed
 from thalweg.landscape.state import State
@@ -54,14 +52,17 @@ def build_guides(state: State) -> None:
 
 def build(state: State) -> Earthworks:
     assert state.layout is not None
-    missing = np.isnan(state.height)
-    outlets = dilate(missing, 8, state.wrap) if missing.any() else None
-    canvas = canvas_of(state, without_holes(state.height), state.layout.relief, outlets)
+    canvas = canvas_with_holes(state, state.height, state.layout.relief)
     layout = _on_eroded_land(canvas, state.layout)
     eroded = canvas.height.copy()
     if layout.ridges:
         ridges.hold_ridges(canvas, layout.ridges)
-    hold_water(canvas, layout, 1.0)
+    hold_water(canvas, layout.still_to_make(), 1.0)
+    for pad, level in layout.pads.items():
+        if pad.stands:
+            pads.mend_pad(canvas, pad, level)
+    if standing := [river for river in layout.rivers if river.stands]:
+        rivers.sink_rivers(canvas, standing)
     works, crossing = canvas.height > eroded, np.empty(0, int)
     del eroded
     made = Earthworks(ground=canvas.height, roads=[], channels=[], pads=layout.pads)
@@ -89,7 +90,7 @@ def build(state: State) -> Earthworks:
 
 def _on_eroded_land(canvas: Canvas, layout: Layout) -> Layout:
     """Levels that were not given follow the land, which may have been lowered or scaled since they were planned."""
-    levels = {lake: lakes.lake_level(canvas, lake, eroded=True) for lake in layout.lakes}
+    levels = {lake: lakes.lake_level(canvas, lake, layout.rivers, eroded=True) for lake in layout.lakes}
     return replace(layout, pads={pad: pads.pad_level(canvas, pad, levels) for pad in layout.pads}, lakes=levels)
 
 

@@ -12,6 +12,7 @@ from thalweg.landscape.drawing.canvas import Canvas
 from thalweg.landscape.fields import stream
 from thalweg.landscape.guides.lines import SPACING, Line
 from thalweg.landscape.guides.outlines import Patch, patch_around
+from thalweg.landscape.guides.rivers import course, sink_rivers
 from thalweg.terrain import Array
 
 # These lengths are in radii of a round lake of the same area for its shore. Corners are rounded over the first, bays
@@ -25,6 +26,8 @@ _SHELF, _DEPTH, _DEEPEST = 0.6, 0.06, 0.04
 _LOW_SHORE, _SINKING = 0.2, 0.01
 # The outer slope of a rim that had to be heaped up, and the slope at which higher ground is eased down to the shore.
 _DAM_SLOPE, _SHORE_SLOPE = 0.25, 0.35
+# A dam steepens to stay within this many map widths. Beside a river's valley it is a wall of this slope.
+_DAM_REACH, _WALL_SLOPE = 0.06, 3.0
 
 
 def plan_lake(line: Line, seed: int, width: float) -> Line:
@@ -39,13 +42,14 @@ def plan_lake(line: Line, seed: int, width: float) -> Line:
     return replace(line, points=np.vstack((points, points[0])))
 
 
-def lake_level(canvas: Canvas, lake: Line, eroded: bool) -> float:
+def lake_level(canvas: Canvas, lake: Line, rivers: list[Line], eroded: bool) -> float:
     """Its given height, or else one that needs little damming. Once eroded, the land has a shore to go by."""
     if lake.has_heights:
         level = float(np.median(lake.points[:, 2]))
     else:
         shore = canvas.sample(lake.points)
         level = float(np.quantile(shore, _LOW_SHORE)) - _SINKING * canvas.relief * (not eroded)
+        level = min(level, _lowest_inflow(canvas, lake, rivers))
     return max(level, canvas.sea_level + _SINKING * canvas.relief / 4)
 
 
@@ -77,11 +81,10 @@ def middle(canvas: Canvas, patch: Patch) -> int:
 
 def hold_lake(canvas: Canvas, lake: Line, patch: Patch, level: float, depth_share: float) -> None:
     """Close its rim, and dig its bed to that share of the full depth."""
-    held = (patch.outside < _rim_distance(canvas, lake)) & ~canvas.grid.outlets[patch.window]
-    rim = patch.cells(canvas, dilate(held, 8, canvas.grid.wrap) & ~held)
-    low = rim[canvas.height.ravel()[rim] < level]
-    before = canvas.height[patch.window].copy()
-    canvas.bank(canvas.centres(low), level, min(_DAM_SLOPE, canvas.talus))
+    held, before = _held(canvas, lake, patch), canvas.height[patch.window].copy()
+    low = _low_rim(canvas, patch, held, level)
+    highest = level - canvas.height.ravel()[low].min(initial=level)
+    canvas.bank(canvas.centres(low), level, min(max(_DAM_SLOPE, highest / (_DAM_REACH * canvas.width)), canvas.talus))
 
     radius, height = _radius(lake), canvas.height[patch.window]
     depth = min(_DEPTH * radius, _DEEPEST * canvas.relief, 0.9 * (level - canvas.sea_level)) * depth_share
@@ -89,6 +92,13 @@ def hold_lake(canvas: Canvas, lake: Line, patch: Patch, level: float, depth_shar
     shelf = np.tanh((canvas.cell / 4 - patch.outside.clip(max=0)) / (_SHELF * radius))
     within &= before <= level  # a pad stands in it as an island
     height[within] = np.minimum(before, level - depth * shelf)[within]
+
+
+def mend_lake(canvas: Canvas, lake: Line, patch: Patch, level: float, before: Array) -> None:
+    """Make up what a valley has taken from it, since the ground stood at `before`."""
+    held = _held(canvas, lake, patch)
+    canvas.height[patch.window][held] = before[patch.window][held]
+    canvas.bank(canvas.centres(_low_rim(canvas, patch, held, level)), level, _WALL_SLOPE)
 
 
 def reach_of_lake(canvas: Canvas, lake: Line) -> Array:
@@ -99,8 +109,36 @@ def reach_of_lake(canvas: Canvas, lake: Line) -> Array:
 
 
 def flooded_cells(canvas: Canvas, lake: Line, level: float) -> Array:
+    """Of one that stands only the deepest, since its outline may take in pits above the shore."""
     patch = patch_around(canvas, lake.points, 0.0)
-    return patch.cells(canvas, (patch.outside <= canvas.cell) & (canvas.height[patch.window] < level))
+    cells = patch.cells(canvas, (patch.outside <= canvas.cell) & (canvas.height[patch.window] < level))
+    return cells[np.argsort(canvas.height.ravel()[cells])[:1]] if lake.stands else cells
+
+
+def _lowest_inflow(canvas: Canvas, lake: Line, rivers: list[Line]) -> float:
+    """The floor of the drawn rivers where they reach it. Any higher, its rim would dam them."""
+    patch = patch_around(canvas, lake.points, _rim_distance(canvas, lake) + canvas.cell)
+    water, rim = (
+        patch.cells(canvas, patch.outside < reach) for reach in (0, _rim_distance(canvas, lake) + canvas.cell)
+    )
+    paths = [path for path in (course(canvas, river) for river in rivers) if np.isin(path, water).any()]
+    inlets = [path[first - 1] for path in paths if (first := np.isin(path, rim).argmax())]
+    if not inlets:
+        return math.inf
+    sunk = replace(canvas, height=canvas.height.copy())
+    sink_rivers(sunk, rivers)
+    return float(sunk.height.ravel()[inlets].min())
+
+
+def _held(canvas: Canvas, lake: Line, patch: Patch) -> Array:
+    held: Array = (patch.outside < _rim_distance(canvas, lake)) & ~canvas.grid.outlets[patch.window]
+    return held
+
+
+def _low_rim(canvas: Canvas, patch: Patch, held: Array, level: float) -> Array:
+    rim = patch.cells(canvas, dilate(held, 8, canvas.grid.wrap) & ~held)
+    low: Array = rim[canvas.height.ravel()[rim] < level]
+    return low
 
 
 def _radius(lake: Line) -> float:

@@ -1,6 +1,6 @@
 """All the guides of one run."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from thalweg.landscape.guides.lines import Line
 
@@ -15,3 +15,12 @@ class Layout:
     pads: dict[Line, float]
     lakes: dict[Line, float]
     """These two with the levels that were planned for them."""
+
+    def still_to_make(self) -> "Layout":
+        """Without the rivers, pads and lakes that stand."""
+        return replace(
+            self,
+            rivers=[river for river in self.rivers if not river.stands],
+            pads={pad: level for pad, level in self.pads.items() if not pad.stands},
+            lakes={lake: level for lake, level in self.lakes.items() if not lake.stands},
+        )

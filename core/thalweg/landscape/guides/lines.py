@@ -32,6 +32,10 @@ class Line:
     """(n, 3), evenly spaced: a place on the canvas, and the height, which is NaN at all or at none."""
     inset: Array
     """How far inside the canvas the result's outermost cells have their centres."""
+    stands: bool = False
+    """Whether the land has it already, so that it is only kept and not made."""
+    gaps: Array | None = None
+    """For a road that stands: which of its points are on a bridge."""
 
     @property
     def has_heights(self) -> bool:

@@ -21,6 +21,8 @@ _SWALE_DEPTH = 0.0015
 _BLEND_SLOPE = 0.3
 # A pad stands above this share of the ground within it, and at least this share of the relief above the sea.
 _ABOVE, _FREEBOARD = 0.65, 0.01
+# The most that enlarging roughens a pad, as a share of the relief.
+_BUMPS = 0.005
 
 
 def pad_level(canvas: Canvas, pad: Line, lakes: Mapping[Line, float]) -> float:
@@ -59,10 +61,13 @@ def level_pad(canvas: Canvas, pad: Line, level: float) -> tuple[int, float]:
 
 
 def mend_pad(canvas: Canvas, pad: Line, level: float) -> None:
-    """Make up what the valleys of other guides took from it."""
+    """Make up what the valleys of other guides took from it. One that stands keeps those, and loses only its bumps."""
     patch = patch_around(canvas, pad.points, margin(canvas))
     cells = patch.cells(canvas, patch.outside <= _apron(canvas))
-    canvas.bank(canvas.centres(cells[canvas.height.ravel()[cells] < level]), level, 2 * _BLEND_SLOPE)
+    if pad.stands:
+        cells = cells[abs(canvas.height.ravel()[cells] - level) < _BUMPS * canvas.relief]
+    else:
+        canvas.bank(canvas.centres(cells[canvas.height.ravel()[cells] < level]), level, 2 * _BLEND_SLOPE)
     canvas.height.ravel()[cells] = level
 
 

@@ -27,10 +27,10 @@ _CHANNEL_DEPTH, _CHANNEL_FALL = 1e-4, 0.002
 
 def plan_rivers(canvas: Canvas, lines: list[Line], seed: int) -> list[Line]:
     """Each from its source to its mouth, with bends, and before any river that it joins."""
-    lines = [part for line in lines for part in _on_land(canvas, line)]
-    rivers = [_bent(_downhill(canvas, line, _others(lines, line)), seed) for line in lines]
+    lines = [part for line in lines for part in ([line] if line.stands else _on_land(canvas, line))]
+    rivers = [line if line.stands else _bent(_downhill(canvas, line, _others(lines, line)), seed) for line in lines]
     trunks = {}
-    for river in rivers:
+    for river in (river for river in rivers if not river.stands):
         if (junction := _junction(canvas, river.points[-1], _others(rivers, river))) is not None:
             trunks[river] = junction[0]
             pull = ramp(np.arange(1 - len(river.points), 1) * SPACING / (2 * _JOINING) + 1)

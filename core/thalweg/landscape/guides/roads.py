@@ -12,9 +12,10 @@ from thalweg.landscape.guides.lines import SPACING, Line
 from thalweg.terrain import Array
 
 # In map widths: a road that is given no width, and the length over which its grade changes.
-_WIDTH, _EASING = 1 / 400, 0.008
+_WIDTH, EASING = 1 / 400, 0.008
+EASY_GRADE = 0.08
 # A road takes the first of these grades at which no cutting or bank is over this share of the relief.
-_GRADES, _LARGEST_EARTHWORK = 0.08 * 1.25 ** np.arange(16), 0.12
+_GRADES, _LARGEST_EARTHWORK = EASY_GRADE * 1.25 ** np.arange(16), 0.12
 # It stays this share of the relief above the sea and lakes, and over this many map widths it is blended into the land.
 _FREEBOARD, _BLEND = 0.003, 0.04
 # The slope of the abutments at a bridge.
@@ -32,6 +33,8 @@ class Roadway:
     """Its radius takes in every cell that the centre line is sampled from."""
     cover: Array
     """How much of each of those cells the road's own width covers."""
+    laid: Array
+    """Which of them take its height: all but those in the gaps of a road that stands."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,7 +59,7 @@ def grade(canvas: Canvas, road: Line, waters: Array, built: list[Array]) -> Arra
         heights = (curves.below(ground, along * steepest) - curves.below(-ground, along * steepest)) / 2
         if abs(heights - ground).max() <= _LARGEST_EARTHWORK * canvas.relief:
             break
-    heights = curves.smoothed(np.maximum(heights, -curves.below(-dry, along * steepest)), _EASING / SPACING)
+    heights = curves.smoothed(np.maximum(heights, -curves.below(-dry, along * steepest)), EASING / SPACING)
     meeting = np.full(len(points), np.nan)
     for other in built:
         _, own, theirs = np.intersect1d(_lots(canvas, points), _lots(canvas, other), return_indices=True)
@@ -75,19 +78,24 @@ def bring_land_to(canvas: Canvas, points: Array) -> None:
     canvas.height[:] += canvas.swell(points, misfit, slope) - canvas.swell(points, -misfit, slope)
 
 
+def in_turn(roads: list[Line]) -> list[Line]:
+    """Those that were given heights come first, and the others meet them."""
+    return sorted(roads, key=lambda road: not road.has_heights)
+
+
 def grade_all(canvas: Canvas, roads: list[Line], waters: Array) -> list[Line]:
-    """The roads with their heights. Those that were given heights come first, and the others meet them."""
+    """The roads `in_turn`, with their heights."""
     graded: list[Line] = []
-    for road in sorted(roads, key=lambda road: not road.has_heights):
+    for road in in_turn(roads):
         graded.append(replace(road, points=grade(canvas, road, waters, [other.points for other in graded])))
     return graded
 
 
 def build_roads(canvas: Canvas, graded: list[Line]) -> list[Roadway]:
-    ways = [_earthworks(canvas, road, canvas.dense(road.points)) for road in graded]
+    ways = [_earthworks(canvas, road) for road in graded]
     nearest = np.full(canvas.height.size, np.inf, np.float32)
     for way in ways:  # last, as one road's bank may have spilled over another
-        own = way.bed.outside < nearest[way.bed.cells]
+        own = way.laid & (way.bed.outside < nearest[way.bed.cells])
         nearest[way.bed.cells[own]] = way.bed.outside[own]
         canvas.height.ravel()[way.bed.cells[own]] = way.bed.at(way.points[:, 2])[own]
     return ways
@@ -131,9 +139,21 @@ def _open(canvas: Canvas, streams: Streams, sources: Array, floors: Array) -> Ga
     return gaps
 
 
-def _earthworks(canvas: Canvas, road: Line, points: Array) -> Roadway:
-    half_width = (road.guide.width or _WIDTH * canvas.width) / 2
+def _earthworks(canvas: Canvas, road: Line) -> Roadway:
+    points, half_width = canvas.dense(road.points), (road.guide.width or _WIDTH * canvas.width) / 2
     radius, index = max(half_width + canvas.cell / 2, float(np.hypot(*canvas.spacing))), np.arange(len(points))
+    nodes = np.column_stack((points[:, :2] - canvas.spacing / 2, np.full(len(points), radius), np.zeros(len(points))))
+    bed = stamp(nodes, index[:-1], index[1:], canvas.grid.shape, canvas.grid.cell_size, canvas.grid.wrap)
+    cover = 0.5 - (bed.outside + radius - max(half_width, 0.6 * canvas.cell)) / canvas.cell
+    if road.gaps is None:
+        _cut_and_bank(canvas, points, radius)
+        laid = np.ones(len(bed.cells), bool)
+    else:  # the land has its cuttings and banks
+        laid = bed.at(canvas.dense(np.column_stack((road.points[:, :2], road.gaps)))[:, 2]) == 0
+    return Roadway(road=road, points=points, bed=bed, cover=cover.clip(0, 1), laid=laid)
+
+
+def _cut_and_bank(canvas: Canvas, points: Array, radius: float) -> None:
     every = max(1, int(radius / canvas.cell / 2))
     feet, grade = points[::every], abs(np.gradient(points[:, 2], curves.way(points)))[::every]
     ditch, outer = _DITCH_DEPTH * canvas.cell * grade + 1e-4 * canvas.relief, radius + _DITCH_WIDTH * canvas.cell
@@ -142,10 +162,6 @@ def _earthworks(canvas: Canvas, road: Line, points: Array) -> Roadway:
     canvas.cut(feet[sunk], (feet[:, 2] - ditch)[sunk], canvas.talus, outer)
     canvas.cut(feet, feet[:, 2], canvas.talus, radius)
     canvas.bank(feet, feet[:, 2], canvas.talus, radius)
-    nodes = np.column_stack((points[:, :2] - canvas.spacing / 2, np.full(len(points), radius), np.zeros(len(points))))
-    bed = stamp(nodes, index[:-1], index[1:], canvas.grid.shape, canvas.grid.cell_size, canvas.grid.wrap)
-    cover = 0.5 - (bed.outside + radius - max(half_width, 0.6 * canvas.cell)) / canvas.cell
-    return Roadway(road=road, points=points, bed=bed, cover=cover.clip(0, 1))
 
 
 def _lots(canvas: Canvas, points: Array) -> Array:

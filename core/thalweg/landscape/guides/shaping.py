@@ -13,7 +13,7 @@ from thalweg.landscape.guides import lakes, pads, ridges, rivers, roads
 from thalweg.landscape.guides.layout import Layout
 from thalweg.landscape.guides.lines import Line, lay_on
 from thalweg.landscape.guides.outlines import patch_around
-from thalweg.landscape.guides.standing import still_to_make
+from thalweg.landscape.guides.standing import with_standing
 from thalweg.landscape.preparation.holes import without_holes
 from thalweg.landscape.preparation.kept_ground import share_of_mending
 from thalweg.landscape.stage import global_
@@ -60,7 +60,7 @@ def _shape(state: State, *, is_finished: bool) -> None:
     cell_size = state.terrain.cell_size
     lines = [line for index, guide in enumerate(state.guides) for line in lay_on(canvas, guide, index, cell_size)]
     if is_finished:
-        lines = still_to_make(state, lines, canvas.relief)
+        lines = with_standing(state, lines, canvas.relief)
     layout = state.layout = _planned_and_shaped(state, canvas, lines)
     _hold(canvas, layout)
     change = resample(canvas.height - before, state.shape, wrap=state.wrap) * share_of_mending(state)
@@ -105,26 +105,27 @@ def _planned_and_shaped(state: State, canvas: Canvas, lines: list[Line]) -> Layo
     planned_ridges = [ridges.plan_ridge(canvas, line, seed) for line in drawn["ridge"]]
     for ridge in planned_ridges:
         ridges.raise_ridge(canvas, ridge, seed)
-    for road in drawn["road"]:
+    for road in (road for road in drawn["road"] if not road.stands):
         roads.bring_land_to(canvas, roads.grade(canvas, road, np.full(before.shape, canvas.sea_level), []))
-    if planned_rivers:
-        rivers.open_valleys(canvas, planned_rivers)
+    if new_rivers := [river for river in planned_rivers if not river.stands]:
+        rivers.open_valleys(canvas, new_rivers)
     if planned_ridges:
         ridges.hold_ridges(canvas, planned_ridges)
     drain_new_hollows(canvas, before)
     layout = Layout(
         relief=canvas.relief, rivers=planned_rivers, ridges=planned_ridges, roads=drawn["road"], pads={}, lakes={}
     )
-    for lake in (lakes.plan_lake(line, seed, canvas.width) for line in drawn["lake"]):
-        layout.lakes[lake] = lakes.lake_level(canvas, lake, eroded=False)
-        lakes.shape_basin(canvas, lake, layout.lakes[lake])
+    for lake in (line if line.stands else lakes.plan_lake(line, seed, canvas.width) for line in drawn["lake"]):
+        layout.lakes[lake] = lakes.lake_level(canvas, lake, planned_rivers, eroded=False)
+        if not lake.stands:
+            lakes.shape_basin(canvas, lake, layout.lakes[lake])
     return replace(layout, pads={pad: pads.pad_level(canvas, pad, layout.lakes) for pad in drawn["pad"]})
 
 
 def _hold(canvas: Canvas, layout: Layout) -> None:
     if layout.ridges:
         ridges.hold_ridges(canvas, layout.ridges)
-    hold_water(canvas, layout, _EARLY_DEPTH)
+    hold_water(canvas, layout.still_to_make(), _EARLY_DEPTH)
 
 
 def hold_water(canvas: Canvas, layout: Layout, depth_share: float) -> None:
@@ -139,10 +140,14 @@ def hold_water(canvas: Canvas, layout: Layout, depth_share: float) -> None:
         open_outlets(canvas, canvas.streams(), sources)
     for pad, level in layout.pads.items():
         pads.mend_pad(canvas, pad, level)
-    if layout.rivers:
-        rivers.sink_rivers(canvas, layout.rivers)
+    cells, floors = rivers.sink_rivers(canvas, layout.rivers) if layout.rivers else (np.empty(0, int), np.empty(0))
     for lake, level in layout.lakes.items():
         lakes.hold_lake(canvas, lake, patches[lake], level, depth_share)
+    if (canvas.height.ravel()[cells] > floors).any():  # a dam has buried a river
+        before = canvas.height.copy()
+        canvas.move(cells, floors, -1)
+        for lake, level in layout.lakes.items():
+            lakes.mend_lake(canvas, lake, patches[lake], level, before)
 
 
 def _foundations(canvas: Canvas, layout: Layout) -> Array:

@@ -1,13 +1,18 @@
-"""Finds the ridges and roads that finished land has already. Made again, they would be twice as high or as deep."""
+"""Finds the guides that finished land has already. Made again, they would be twice as high or as deep."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
 
 from thalweg.landscape.drawing import curves
-from thalweg.landscape.drawing.canvas import Canvas, canvas_of
+from thalweg.landscape.drawing.canvas import Canvas, canvas_with_holes
+from thalweg.landscape.guide import KINDS
+from thalweg.landscape.guides import pads
 from thalweg.landscape.guides.lines import Line
-from thalweg.landscape.preparation.holes import without_holes
+from thalweg.landscape.guides.outlines import patch_around
+from thalweg.landscape.guides.roads import EASING, EASY_GRADE
+from thalweg.landscape.guides.standing_water import StandingWater
 from thalweg.landscape.state import State
 from thalweg.terrain import Array
 
@@ -15,25 +20,70 @@ from thalweg.terrain import Array
 _FLANK, _ALONG_A_CREST = 0.05, 0.75
 # A bed slopes across by less than this share of what the land does within so many map widths.
 _LEVEL, _BANKS = 0.35, 0.01
-# A dip in a bed is a bridge's gap if it is steeper than this share of the road, and deeper than this share of relief.
-_USUAL_GRADES, _SHALLOWEST_GAP = 0.85, 0.002
+# A road bends no more sharply than it takes to ease out of its usual grade, which is this quantile of its grades.
+_USUAL_GRADES = 0.85
+# A gap lies this share of the relief below the deck, and this many of the input's cells at its deepest.
+_DIP, _SHALLOWEST_GAP = 0.002, 0.25
+# Enlarging leaves a bump on each shoulder of a gap, which reaches so many of the input's cells each way.
+_RINGING = 1.0
+# Shares of the relief: heights this close are level, and these meet those given to a river, or to another guide.
+_SAME, _NEAR_A_FLOOR, _NEAR = 1e-5, 0.03, 0.005
+# A new ridge, pad or lake may stand in the way of a river that passes within this many map widths.
+_IN_THE_WAY = 0.1
 
 
-def still_to_make(state: State, lines: list[Line], relief: float) -> list[Line]:
-    """Without the ridges that stand, and with the heights of the roads that do."""
-    ridges, roads = (
-        [line for line in lines if line.guide.kind == kind and not line.has_heights] for kind in ("ridge", "road")
-    )
-    if not (ridges or roads):
-        return lines
-    land, left = canvas_of(state, without_holes(state.height), relief), []
-    for line in lines:
-        if line in ridges and _is_crest(land, line.points):
-            continue
-        if line in roads and _is_bed(land, line.points, max(state.source.cell_size)):
-            line = replace(line, points=np.column_stack((line.points[:, :2], _bridged(land, line.points))))
-        left.append(line)
-    return left
+def with_standing(state: State, lines: list[Line], relief: float) -> list[Line]:
+    """Each line that stands is marked, and lies as the land has it. A ridge that stands needs nothing, and goes."""
+    land, cell = canvas_with_holes(state, state.height, relief), max(state.source.cell_size)
+    drawn = {kind: [line for line in lines if line.guide.kind == kind] for kind in KINDS}
+    found = [ridge for ridge in drawn["ridge"] if ridge.has_heights or not _is_crest(land, ridge.points)]
+    found += [_at_level(land, pad, _pad_level(land, pad)) for pad in drawn["pad"]]
+    if drawn["lake"] or drawn["river"]:
+        water = StandingWater(canvas_with_holes(state, state.source.height, relief))
+        found += [_at_level(land, lake, water.level_of(lake)) for lake in drawn["lake"]]
+        new = [line for line in found if not line.stands]
+        found += [part for river in drawn["river"] for part in _courses(land, water, river, new) or [river]]
+    return found + [_road(land, road, cell) for road in drawn["road"]]
+
+
+def _courses(land: Canvas, water: StandingWater, river: Line, new: list[Line]) -> list[Line]:
+    line, *others = (curves.evened(each.points[:, :2], _IN_THE_WAY * land.width / 8) for each in (river, *new))
+    if any(np.linalg.norm(line[:, None] - other, axis=-1).min() < _IN_THE_WAY * land.width for other in others):
+        return []
+    return water.courses_along(river) if _meets(land, river, land.sample(river.points), _NEAR_A_FLOOR) else []
+
+
+def _meets(land: Canvas, line: Line, heights: Array | float, share: float) -> bool:
+    """Whether they are those that it was given, if any."""
+    return not line.has_heights or bool(np.median(abs(line.points[:, 2] - heights)) < share * land.relief)
+
+
+def _at_level(land: Canvas, outline: Line, level: float | None) -> Line:
+    if level is None or not _meets(land, outline, level, _NEAR):
+        return outline
+    heights = outline.points[:, 2] if outline.has_heights else np.full(len(outline.points), level)
+    return replace(outline, points=np.column_stack((outline.points[:, :2], heights)), stands=True)
+
+
+def _pad_level(land: Canvas, pad: Line) -> float | None:
+    """That of most of its ground, unless a plain runs on at that level and would wet it."""
+    patch = patch_around(land, pad.points, pads.margin(land))
+    ground, within = land.height[patch.window], patch.outside <= max(patch.outside.min(), 0.0)
+    level = float(np.median(ground[within]))
+    same = abs(ground - level) < _SAME * land.relief
+    around = same[(patch.outside > pads.margin(land) / 2) & (patch.outside < pads.margin(land))]
+    return level if same[within].mean() > 0.5 and 2 * around.sum() <= len(around) else None
+
+
+def _road(land: Canvas, road: Line, cell: float) -> Line:
+    ground = land.sample(road.points)
+    if not (_meets(land, road, ground, _NEAR) and _is_bed(land, road.points, cell)):
+        return road
+    deck = road.points[:, 2] if road.has_heights else _bridged(land, road.points, cell)
+    gaps = deck - ground > _DIP * land.relief
+    for dip in curves.runs(gaps):
+        gaps[dip] = (deck - ground)[dip].max() > _SHALLOWEST_GAP * cell
+    return replace(road, points=np.column_stack((road.points[:, :2], deck)), stands=True, gaps=gaps)
 
 
 def _rises(land: Canvas, points: Array, distance: float) -> Array:
@@ -52,9 +102,10 @@ def _is_bed(land: Canvas, points: Array, cell: float) -> bool:
     return bool(near_slope < _LEVEL * np.median(abs(_rises(land, points, far)).max(axis=0)) / far)
 
 
-def _bridged(land: Canvas, points: Array) -> Array:
+def _bridged(land: Canvas, points: Array, cell: float) -> Array:
     """The ground's heights, carried straight across each gap."""
     ground, along = land.sample(points), curves.way(points)
-    brim = -curves.below(-ground, along * np.quantile(abs(np.gradient(ground, along)), _USUAL_GRADES))
-    firm = np.flatnonzero(brim - ground <= _SHALLOWEST_GAP * land.relief)
-    return curves.smoothed(np.interp(np.arange(len(ground)), firm, ground[firm]), 2.0)
+    ground = curves.shaved(ground, math.ceil(_RINGING * cell / along[1]))
+    grade = max(np.quantile(abs(np.gradient(ground, along)), _USUAL_GRADES), EASY_GRADE)
+    firm = curves.upper_hull(along, ground - grade / (EASING * land.width) * along**2 / 2)
+    return curves.smoothed(np.interp(along, along[firm], ground[firm]), 2.0)
