@@ -144,6 +144,15 @@ def test_a_landscape_passes_on_its_look_and_its_sea():
     assert refined.sea_level == pytest.approx(first.sea_level, abs=1)
 
 
+def test_a_chosen_look_keeps_the_sea_unless_it_sets_another():
+    look = thalweg.ErosionSettings(glaciers=0.8, sea_level=0.2)
+    first = thalweg.generate(look, size=48)
+    for chosen in (look, thalweg.PRESETS["glacial"]):
+        assert thalweg.refine(first, chosen, resolution=95).sea_level == pytest.approx(first.sea_level, abs=1)
+    higher = thalweg.refine(first, thalweg.ErosionSettings(sea_level=0.5), resolution=95)
+    assert higher.sea_level == pytest.approx((first.height.min() + first.height.max()) / 2, abs=1)
+
+
 @pytest.mark.parametrize("kind", ["ridge", "road"])
 def test_a_guide_that_the_land_has_already_is_not_made_twice(kind):
     guides = [thalweg.Guide(kind=kind, points=[(800, 1500), (5000, 5200), (9300, 6000)])]

@@ -1,7 +1,7 @@
 """The flags that the commands from a terrain to a result have in common."""
 
 from argparse import ArgumentParser, Namespace
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from pathlib import Path
 
 from thalweg.backends import BACKENDS
@@ -81,10 +81,10 @@ def add_files(parser: ArgumentParser, process: str) -> None:
         add_means(parser, region=process not in ("water", "fill"))
 
 
-def preset_from(arguments: Namespace, settings_class: type[S], usual: S | None = None) -> S:
-    """The preset or the `usual` settings, changed by the flags, and saved if that was asked for."""
-    base = (usual or settings_class()) if arguments.preset is None else choose_preset(arguments.preset, settings_class)
-    settings = settings_from(arguments, base)
+def preset_from(arguments: Namespace, settings_class: type[S], start_from: Callable[[S | None], S] | None = None) -> S:
+    """The preset, or what `start_from` makes of it, changed by the flags, and saved if that was asked for."""
+    preset = None if arguments.preset is None else choose_preset(arguments.preset, settings_class)
+    settings = settings_from(arguments, start_from(preset) if start_from else preset or settings_class())
     if (target := arguments.save_preset) is not None:
         require_no_input([target], [*_files(arguments).values(), *_preset_files(arguments)])
         save_preset(settings, target, overwrite=arguments.overwrite)

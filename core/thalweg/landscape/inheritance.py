@@ -23,13 +23,22 @@ def inherited(layers: Mapping[str, M], guides: Iterable[Guide]) -> dict[str, M]:
 
 
 def inherited_look(
-    settings: Mapping[str, Any], sea_level: float | None, heights: tuple[float, float], *, is_placed: bool
+    chosen: ErosionSettings | None,
+    settings: Mapping[str, Any],
+    sea_level: float | None,
+    heights: tuple[float, float],
+    *,
+    is_placed: bool,
 ) -> ErosionSettings:
-    """The look that made a landscape, with its sea where it stands. Its rivers have wandered already."""
+    """The chosen look or the one that made a landscape, whose sea stays where it stands unless another is chosen."""
     look, (lowest, highest) = pick(ErosionSettings, settings), heights
+    if chosen is not None and chosen.sea_level not in (0, look.sea_level):
+        return chosen
+    share = look.sea_level
     if sea_level is not None and highest > lowest and (look.sea_level or not is_placed):  # a survey shows its own
-        look = replace(look, sea_level=min(max((sea_level - lowest) / (highest - lowest), 0.0), 1.0))
-    return replace(look, strength=ErosionSettings.strength, meanders=0.0)
+        share = min(max((sea_level - lowest) / (highest - lowest), 0.0), 1.0)
+    usual = replace(look, strength=ErosionSettings.strength, meanders=0.0)  # its rivers have wandered already
+    return replace(chosen or usual, sea_level=share)
 
 
 def sparing_works(values: Field, earlier: Mapping[str, Array]) -> Field:

@@ -35,8 +35,8 @@ def refine(
 ) -> Landscape:
     """Raise the resolution, add only the detail that the terrain lacks, and find rivers, lakes and layers.
 
-    terrain: a `Landscape` also passes on its wear, deposits, ice, beaches, roads and pads, and its look if no
-        `settings` are given.
+    terrain: a `Landscape` also passes on its sea, wear, deposits, ice, beaches, roads and pads, and its look if
+        no `settings` are given.
     resolution: as for `erode`. By default cells become four times as fine, or twice for an input of over 1025.
         One that is no higher than the input's adds no detail.
     mask: 0 to 1, how much of the detail each cell takes; where it is 0 the terrain is plainly enlarged.
@@ -50,9 +50,9 @@ def refine(
     first = None
     if isinstance(terrain, Landscape):
         first, terrain = terrain, Terrain(terrain.height, cell_size=terrain.cell_size, place=terrain.place)
-        if settings is None:
-            heights = float(np.nanmin(terrain.height)), float(np.nanmax(terrain.height))
-            settings = inherited_look(first.settings, first.sea_level, heights, is_placed=bool(first.place))
+        require_type("settings", settings or ErosionSettings(), ErosionSettings)
+        heights = float(np.nanmin(terrain.height)), float(np.nanmax(terrain.height))
+        settings = inherited_look(settings, first.settings, first.sea_level, heights, is_placed=bool(first.place))
     require_type("terrain", terrain, Terrain)
     resolution = default_resolution(terrain.shape) if resolution is None else resolution
     state = begin(

@@ -13,13 +13,13 @@ from pathlib import Path
 from typing import Any
 
 from thalweg.errors import InputError, require_choice
-from thalweg.farm.runs.refining import usual_look
+from thalweg.farm.runs.refining import starting_look
 from thalweg.farm.runs.run import PROCESS_MAPS, ResolutionSettings, Run
 from thalweg.farm.world.budget import parse_memory
 from thalweg.files.options import ExportSettings, MapSettings, ReadSettings
 from thalweg.files.paths import as_path, reading
 from thalweg.files.presets import choose_preset, settings_from_table
-from thalweg.files.record import RECORD_NAME
+from thalweg.files.record import RECORD_NAME, is_result
 from thalweg.files.text import checked_table, read_toml
 from thalweg.files.writing.engines import engine_of
 from thalweg.settings.controls import S, Settings, controls
@@ -91,18 +91,18 @@ def _items(document: Mapping[str, Any], home: Path, output: Path) -> Iterator[It
         raise InputError('It has nothing to work on. Add inputs = ["heightmap.png"] or shapes = ["range"].')
 
     @cache
-    def looks(usual: ErosionSettings) -> list[tuple[dict[str, Any], ErosionSettings]]:
+    def looks(refined: Path | None) -> list[tuple[dict[str, Any], ErosionSettings]]:
         found = []
         for name in presets:
-            base = usual if name is None else choose_preset(str(_path("presets", name)), ErosionSettings, folder=home)
+            preset = None if name is None else choose_preset(str(_path("presets", name)), ErosionSettings, folder=home)
+            base = starting_look(refined, preset) if refined else preset or ErosionSettings()
             label = {} if name is None else {"preset": Path(name).stem.strip().lower()}
             found += [(label | swept, look) for swept, look in _sweep(document, "erosion", base, listed_apart="seed")]
         return found
 
     for source_labels, run in sources:
-        has_own_look = run.process == "refine" and None in presets
-        usual = usual_look(run.files["height"]) if has_own_look else ErosionSettings()
-        for (look_labels, look), seed in product(looks(usual), seeds):
+        refined = run.files["height"] if run.process == "refine" and is_result(run.files["height"]) else None
+        for (look_labels, look), seed in product(looks(refined), seeds):
             look = look if seed is None else replace(look, seed=seed)
             labels = source_labels | look_labels | {"seed": look.seed}
             yield Item(name=_name(labels), labels=labels, run=replace(run, settings=(look, *run.settings)))

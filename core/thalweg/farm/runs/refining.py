@@ -20,15 +20,15 @@ from thalweg.landscape.result import LASTING_LAYERS
 from thalweg.settings.look import ErosionSettings
 
 
-def usual_look(source: Path) -> ErosionSettings:
-    """The one to start from, when no preset is given."""
+def starting_look(source: Path, preset: ErosionSettings | None) -> ErosionSettings:
+    """The preset, or else the result's own look; either with the result's sea."""
     with suppress(InputError):  # reading its heights will say what is wrong
         if is_result(source):
             record = read_record(folder := result_folder(source))
             with trusting(folder / RECORD_NAME):
                 settings, sea_level, heights = record["settings"], record["sea_level"], record["heights"]
-                return inherited_look(settings, sea_level, heights, is_placed=bool(record["place"]))
-    return ErosionSettings()
+                return inherited_look(preset, settings, sea_level, heights, is_placed=bool(record["place"]))
+    return preset or ErosionSettings()
 
 
 def with_legacy(run: Run, inputs: Inputs) -> Inputs:

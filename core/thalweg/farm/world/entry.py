@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from thalweg.errors import InputError, require_choice, require_type
 from thalweg.farm.messages import Report
 from thalweg.farm.runs.processes import carry_out
-from thalweg.farm.runs.refining import usual_look
+from thalweg.farm.runs.refining import starting_look
 from thalweg.farm.runs.run import PROCESS_MAPS, FillSettings, ResolutionSettings, Run, WorldSettings
 from thalweg.farm.runs.sizes import read_inputs
 from thalweg.farm.world.budget import Means, parse_memory
@@ -78,8 +78,8 @@ def build_world(
     for name in [*(maps or {}), *["guides"] * (guides is not None)]:
         require_choice("map", name, PROCESS_MAPS[process])
     files = {name: as_path(value) for name, value in given.items() if isinstance(value, str | OsPath)}
-    if process == "refine" and settings is None and "height" in files:
-        settings = usual_look(files["height"])
+    if process == "refine" and "height" in files and isinstance(settings, ErosionSettings | None):
+        settings = starting_look(files["height"], settings)
     tables = _tables(process, settings, resolution, options)
     tables += [ReadSettings(**read or {})] * ("height" in files) + [WorldSettings(region=region)] * (region is not None)
     run = Run(
