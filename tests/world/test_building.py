@@ -11,6 +11,7 @@ from scipy import ndimage
 
 import thalweg
 from tests import terrains
+from tests.landscape.test_guides import LAKE, PAD, RIDGE, RIVER, ROAD, assert_follows, made
 from tests.terrain_stats import preview_match, seams
 from thalweg.farm.world import overview
 from thalweg.files.reading import read_landscape
@@ -184,6 +185,27 @@ def test_a_drawn_river_runs_on_through_a_roads_bank(tmp_path):
     assert (drained > 0.99 * np.maximum.accumulate(drained)).all()
     pond = thalweg.fill(thalweg.Terrain(blocks.height)) - blocks.height
     assert pond[tuple(course.T)].max() < 0.005 * np.ptp(blocks.height)
+
+
+def test_a_region_lists_its_own_bridges(tmp_path):
+    rivers = [thalweg.Guide(kind="river", points=[(x, 8500), (x, 0)]) for x in (2000, 7000)]
+    guides = [*rivers, thalweg.Guide(kind="road", points=[(500, 3000, 1500), (8500, 3000, 1500)])]
+    region = built(tmp_path, "erode", SMALL, resolution=SIDE, guides=guides, region=(250, 200, 180, 160))
+    bridge, cell = max(region.bridges, key=lambda bridge: bridge.clearance), region.cell_size[0]
+    x, y, _ = np.mean([bridge.start, bridge.end], axis=0)
+    assert bridge.start[0] < 7000 - 250 * cell < bridge.end[0] and y + (SIDE - 360) * cell == pytest.approx(3000, abs=1)
+    assert region.layers["road"][159 - round(y / cell), round(x / cell)] == 0
+    assert all(max(each.start[0], each.end[0]) > -cell for each in region.bridges)
+
+
+def test_the_guides_that_made_a_result_are_not_made_again(tmp_path):
+    guides = [RIVER, RIDGE, ROAD, PAD, LAKE]
+    first = made("dome", *guides)
+    terrain = thalweg.Terrain(first.height, cell_size=first.cell_size)
+    guided, plain = (built(tmp_path, "refine", terrain, resolution=598, guides=each) for each in (guides, None))
+    assert (abs(guided.height - plain.height) > 0.01 * np.ptp(first.height)).mean() < 0.02
+    assert_follows(guided, RIVER)
+    assert guided.bridges and np.ptp(guided.height[guided.layers["pad"] > 0]) == 0
 
 
 def test_a_region_with_no_data_is_refused(tmp_path):

@@ -61,7 +61,13 @@ def test_blocks_of_another_run_are_not_used(run, full_disk, change):
     shown = run(f"fill a.npy --width 900 --workers 1 -o out --neighbors {4 if change == 'settings' else 8}")
     expected = thalweg.fill(thalweg.read("a.npy"), neighbors=4 if change == "settings" else 8)
     assert "Going on" not in shown.out and np.array_equal(thalweg.read("out").height, expected)
-    assert not SCRATCH.exists()
+    assert "Starting afresh" in shown.out and not SCRATCH.exists()
+
+
+def test_a_run_in_memory_names_the_blocks_that_it_leaves(run, full_disk):
+    full_disk[0].append("finish-1")
+    run(f"{ERODE} --workers 1 -o out", 1)
+    assert SCRATCH.name in run(f"{ERODE} -o out").out and SCRATCH.exists()
 
 
 def test_a_dead_workers_blocks_are_redone_to_the_same_bits(run, cluster):  # noqa: F811

@@ -153,6 +153,9 @@ def _work_through(
             raise
         # What was finished still gets its sheet and its table.
         outcomes = dict.fromkeys(plan.tasks, Outcome(status="failed", message=describe(error))) | outcomes
+    except KeyboardInterrupt:
+        log.info("What is finished stays, and the same command will do the rest.")
+        raise
     finally:
         if scheduler is None:  # a cluster's workers may still write
             for task in plan.tasks.values():

@@ -21,6 +21,7 @@ from thalweg.farm.runs.run import (
 )
 from thalweg.farm.runs.sizes import goes_by_blocks, shapes_of
 from thalweg.farm.world.budget import Means
+from thalweg.farm.world.store import SCRATCH_NAME
 from thalweg.files.options import ExportSettings, ReadSettings
 from thalweg.files.ownership import require_replaceable
 from thalweg.files.reading import read_landscape
@@ -101,6 +102,10 @@ def carry_out(
     landscape = _PROCESSES[run.process](run, inputs, shape, backend, report_engine)
     record = to_record(run, inputs.fingerprint, folder)
     write_result(landscape, folder, export, overwrite=overwrite, run=record, progress=report_writing)
+    if (folder / SCRATCH_NAME).is_dir():
+        log.info(
+            "%s holds the blocks of a run that was stopped. This result does not need them.", folder / SCRATCH_NAME
+        )
     return landscape
 
 

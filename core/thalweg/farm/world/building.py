@@ -60,7 +60,7 @@ def build_landscape(passes: Passes, world: World, tiling: Tiling, layers: Collec
     land = with_inherited(world, land)
     if draft is not None:
         land = region.alone(world, land, tiling.area, draft)
-        tiling, bridges = Tiling(land.whole.window, tiling.side), ()
+        tiling = Tiling(land.whole.window, tiling.side)
     sea_level = float(land.ground.height.dtype.type(land.ground.sea_level))
     land = replace(land, ground=with_last_resort(passes, tiling, replace(land.ground, sea_level=sea_level)))
     built = find_water(passes, tiling, land, layers, (1 - _AMENDING) * share)

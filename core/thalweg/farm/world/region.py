@@ -12,6 +12,7 @@ from thalweg.farm.world.maps import Derived, cropped
 from thalweg.farm.world.overview import make_overview, stages_of
 from thalweg.farm.world.routing.rims import border
 from thalweg.farm.world.world import World
+from thalweg.landscape.result import Bridge
 from thalweg.landscape.stage import run
 from thalweg.landscape.valleys.uplift import scale_to_relief
 from thalweg.landscape.water.courses import source_share
@@ -85,6 +86,19 @@ def alone(world: World, land: Land, region: Window, draft: Draft) -> Land:
         lake_cells=_own_cells(region, land.lake_cells),
         drawn=_drawn(land.drawn, region, heads),
     )
+
+
+def bridges_within(world: World, area: Window, bridges: tuple[Bridge, ...]) -> tuple[Bridge, ...]:
+    """Those of the world that reach into an area, measured from its south-west cell."""
+    (top, left), (rows, cols) = area.corner, area.shape
+    origin = np.multiply((left, world.shape[0] - top - rows, 0), (*world.cell_size, 0))
+    kept = []
+    for bridge in bridges:
+        ends = np.array((bridge.start, bridge.end)) - origin
+        cells = ends[:, :2] / world.cell_size + 0.5
+        if ((cells.max(axis=0) >= 0) & (cells.min(axis=0) <= (cols, rows))).all():
+            kept.append(replace(bridge, start=tuple(ends[0].tolist()), end=tuple(ends[1].tolist())))
+    return tuple(kept)
 
 
 def _inflows(world: World, region: Window, draft: Draft) -> tuple[Array, Array]:

@@ -19,6 +19,7 @@ from thalweg.farm.world.inheritance import inputs_with
 from thalweg.farm.world.inputs import take_in
 from thalweg.farm.world.output import export_by_blocks, write_files
 from thalweg.farm.world.passes import Passes
+from thalweg.farm.world.region import bridges_within
 from thalweg.farm.world.result import Built
 from thalweg.farm.world.routing.forests import Ground
 from thalweg.farm.world.store import SCRATCH_NAME, scratch_in
@@ -90,8 +91,8 @@ def carry_out_by_blocks(
             passes = Passes(scratch, crew, report)
             world = take_in(passes, replace(world, key=str(scratch.folder)), maps, _READING)
             built = _build(passes, run, world, tiling, export, 1 - _READING - _WRITING)
-            if "road" in world.inputs and tiling.area == world.window:
-                built = replace(built, bridges=inputs.bridges)
+            bridges = inputs.bridges if "road" in world.inputs else built.bridges
+            built = replace(built, bridges=bridges_within(world, tiling.area, bridges))
             result = _landscape(run, world, tiling.area, built)
             contents, overview = write_files(passes, built, result, export, tiling.side + 1, _WRITING)
         # The workers have gone, which leaves their memory for encoding the rivers and lakes.

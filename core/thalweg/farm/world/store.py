@@ -100,6 +100,7 @@ def scratch_in(folder: Path, fingerprint: str) -> Iterator[Scratch]:
             stack.enter_context(locket.lock_file(home / _LOCK_NAME, timeout=0))
             for stale in home.iterdir():
                 if stale.name != fingerprint and stale.is_dir():
+                    log.info("Starting afresh: the unfinished blocks there had other settings or another input.")
                     shutil.rmtree(stale)
             (home / fingerprint).mkdir(exist_ok=True)
             yield Scratch((home / fingerprint).absolute())
