@@ -21,12 +21,18 @@ class Axis(NamedTuple):
 
 
 def resample(
-    values: Array, shape: tuple[int, int], *, corners: bool = False, wrap: tuple[bool, bool] = (False, False)
+    values: Array,
+    shape: tuple[int, int],
+    *,
+    corners: bool = False,
+    wrap: tuple[bool, bool] = (False, False),
+    centred: bool = False,
 ) -> Array:
     """A map of another shape: cells are averaged along an axis that shrinks, and interpolated cubically otherwise.
 
     The two maps cover the same ground; with `corners`, their corner samples coincide, as a mesh's vertices do.
-    The result stays within the range of the input, and is NaN where most of what it covers is.
+    The result stays within the range of the input, and is NaN where most of what it covers is. `centred` is as for
+    `sample`.
     """
     values = np.asarray(values, np.result_type(values.dtype, np.float32))
     if values.shape == tuple(shape):
@@ -36,7 +42,11 @@ def resample(
         None if old == new else Axis.between(old, new, corners and not wraps)
         for old, new, wraps in zip(values.shape, shape, wrap, strict=True)
     ]
-    return np.clip(sample(values, axes, wrap), np.fmin.reduce(values, axis=None), np.fmax.reduce(values, axis=None))
+    return np.clip(
+        sample(values, axes, wrap, centred=centred),
+        np.fmin.reduce(values, axis=None),
+        np.fmax.reduce(values, axis=None),
+    )
 
 
 def bilinear(values: Array, rows: Array, cols: Array) -> Array:

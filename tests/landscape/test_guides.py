@@ -81,6 +81,12 @@ def within(landscape, guide):
     return Path(guide.points[:, :2]).contains_points(places).reshape(row.shape)
 
 
+def uphill(landscape, guide):
+    """The most that the water along it climbs, whichever way it is taken."""
+    surface = sampled(landscape, along(guide), ndimage.minimum_filter(landscape.height + landscape.layers["water"], 5))
+    return min((heights - np.minimum.accumulate(heights)).max() for heights in (surface, surface[::-1]))
+
+
 def assert_follows(landscape, guide):
     assert (to_rivers(landscape, along(guide)) < 0.01 * WIDTH).mean() >= 0.95
     assert all((np.diff(river.points[:, 2]) <= 0).all() for river in landscape.rivers)
@@ -252,9 +258,7 @@ def test_a_lake_dams_no_drawn_river_that_ice_has_cut_below_it(process):
     lake = Guide(kind="lake", points=oval(5, 4.5, 0.8, 0.6))
     landscape = made(process, RIVER, lake, glaciers=0.8)
     assert landscape.layers["lake"][within(landscape, lake)].mean() >= 0.9
-    surface = sampled(landscape, along(RIVER), ndimage.minimum_filter(landscape.height + landscape.layers["water"], 5))
-    uphill = min((heights - np.minimum.accumulate(heights)).max() for heights in (surface, surface[::-1]))
-    assert uphill < 0.02 * np.ptp(landscape.height)
+    assert uphill(landscape, RIVER) < 0.02 * np.ptp(landscape.height)
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -263,6 +267,13 @@ def test_a_lakes_dam_buries_no_river_beside_it(process, seed):
     landscape = made(process, RIVER, TRIBUTARY, RIDGE, ROAD, PAD, LAKE, glaciers=0.8, seed=seed)
     assert_follows(landscape, TRIBUTARY)
     assert landscape.layers["lake"][within(landscape, LAKE)].mean() >= 0.9
+
+
+@pytest.mark.parametrize("process", ["dome", "hills", "generate"])
+def test_a_river_that_grazes_a_lake_runs_on(process):
+    landscape = made(process, RIVER, Guide(kind="lake", points=km((5.8, 4.55), (7.2, 4.55), (7.2, 5.45), (5.8, 5.45))))
+    assert landscape.layers["lake"][within(landscape, landscape.guides[1])].mean() > 0.9
+    assert uphill(landscape, RIVER) < 0.02 * np.ptp(landscape.height)
 
 
 def test_a_pad_in_a_lake_is_an_island():

@@ -7,6 +7,7 @@ import pytest
 from scipy import ndimage
 
 import thalweg
+from tests import terrains
 from tests.landscape.test_guides import (
     LAKE,
     PAD,
@@ -16,6 +17,7 @@ from tests.landscape.test_guides import (
     TRIBUTARY,
     along,
     assert_follows,
+    clear_of_water,
     km,
     made,
     oval,
@@ -30,7 +32,7 @@ GROUNDS = ["dome", "hills", "plain", "generate"]
 
 
 def relief(landscape):
-    return float(np.ptp(landscape.height))
+    return float(np.nanmax(landscape.height) - np.nanmin(landscape.height))
 
 
 def refined(first, guides, resolution=399):
@@ -63,6 +65,46 @@ def test_nothing_is_made_twice(process, resolution):
 def test_nor_a_river_through_a_lake_in_a_trough(process):
     guides = RIVER, Guide(kind="lake", points=oval(5, 4.5, 0.8, 0.6))
     assert moved(made(process, *guides, glaciers=0.8), guides) < 0.01
+
+
+@pytest.mark.parametrize("process", ["dome", "generate"])
+def test_nor_rivers_that_cross_or_a_chain_of_lakes(process):
+    crossing = RIVER, Guide(kind="river", points=km((6, 11), (5.5, 5), (4, 1)))
+    chain = RIVER, *(Guide(kind="lake", points=oval(x, y, 0.6, 0.6)) for x, y in ((1.3, 7), (5, 4.5), (8, 4)))
+    for guides in (crossing, chain):
+        assert moved(made(process, *guides), guides) < 0.01
+
+
+def test_nor_a_river_through_a_hole():
+    height = terrains.fractal(200)
+    height[70:110, 60:90] = np.nan
+    assert moved(thalweg.erode(thalweg.Terrain(height, cell_size=50.0), guides=[RIVER]), [RIVER]) < 0.01
+
+
+def test_nor_the_lands_own_rivers_however_short():
+    first = made("hills")
+    guides = [Guide(kind="river", points=river.points[:, :2]) for river in first.rivers if len(river.points) > 3]
+    assert moved(first, guides) < 0.01
+
+
+@pytest.mark.parametrize("guide", [PAD, LAKE], ids=["pad", "lake"])
+@pytest.mark.parametrize("shift", [150, 400])
+def test_an_outline_that_was_moved_is_obeyed(guide, shift):
+    shifted = replace(guide, points=guide.points[:, :2] + (shift, 0))
+    again = refined(made("hills", guide), [shifted])
+    assert again.layers[guide.kind][within(again, shifted)].mean() > (0.97 if guide is PAD else 0.85)
+
+
+def test_what_stands_survives_a_new_river_through_it():
+    road, river = (
+        Guide(kind="road", points=km((1, 4), (9, 4)), width=120),
+        Guide(kind="river", points=km((7, 9), (7, 0))),
+    )
+    again = refined(made("hills", LAKE, road), [LAKE, road, river])
+    assert again.layers["lake"][within(again, LAKE)].mean() > 0.9
+    line = along(road)[clear_of_water(again, along(road))]
+    for side in (-130, 130):  # no wall holds its bed up
+        assert (sampled(again, line) - sampled(again, line[:, :2] + (0, side))).max() < 100
 
 
 def test_nor_a_river_from_coast_to_coast():

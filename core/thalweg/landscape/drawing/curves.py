@@ -43,6 +43,15 @@ def pieces_within(points: Array, low: Array, high: Array) -> list[Array]:
     return [piece for piece in pieces if way(piece)[-1] > 0]
 
 
+def within(points: Array, others: Array, reach: float) -> Array:
+    """Which points lie that near one of the others, give or take a quarter."""
+    near = np.zeros(len(points), bool)
+    boxed = (others[:, :2] > points[:, :2].min(axis=0) - reach) & (others[:, :2] < points[:, :2].max(axis=0) + reach)
+    for place in np.unique(np.round(others[boxed.all(axis=1), :2] * (3 / reach)), axis=0) * (reach / 3):
+        near |= np.hypot(*(points[:, :2] - place).T) < reach
+    return near
+
+
 def runs(flags: Array) -> list[slice]:
     """Each unbroken run of true values."""
     return [slice(*ends) for ends in np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)]

@@ -61,7 +61,7 @@ def build(state: State) -> Earthworks:
     for pad, level in layout.pads.items():
         if pad.stands:
             pads.mend_pad(canvas, pad, level)
-    if standing := [river for river in layout.rivers if river.stands]:
+    if standing := [river for river in layout.rivers if river.stands and not river.is_threatened]:
         rivers.sink_rivers(canvas, standing)
     works, crossing = canvas.height > eroded, np.empty(0, int)
     del eroded

@@ -118,10 +118,8 @@ def flooded_cells(canvas: Canvas, lake: Line, level: float) -> Array:
 def _lowest_inflow(canvas: Canvas, lake: Line, rivers: list[Line]) -> float:
     """The floor of the drawn rivers where they reach it. Any higher, its rim would dam them."""
     patch = patch_around(canvas, lake.points, _rim_distance(canvas, lake) + canvas.cell)
-    water, rim = (
-        patch.cells(canvas, patch.outside < reach) for reach in (0, _rim_distance(canvas, lake) + canvas.cell)
-    )
-    paths = [path for path in (course(canvas, river) for river in rivers) if np.isin(path, water).any()]
+    rim = patch.cells(canvas, patch.outside < _rim_distance(canvas, lake) + canvas.cell)
+    paths = (course(canvas, river) for river in rivers)
     inlets = [path[first - 1] for path in paths if (first := np.isin(path, rim).argmax())]
     if not inlets:
         return math.inf

@@ -17,10 +17,10 @@ class Layout:
     """These two with the levels that were planned for them."""
 
     def still_to_make(self) -> "Layout":
-        """Without the rivers, pads and lakes that stand."""
+        """Without the rivers, pads and lakes that stand and are safe."""
         return replace(
             self,
-            rivers=[river for river in self.rivers if not river.stands],
+            rivers=[river for river in self.rivers if river.is_threatened or not river.stands],
             pads={pad: level for pad, level in self.pads.items() if not pad.stands},
             lakes={lake: level for lake, level in self.lakes.items() if not lake.stands},
         )

@@ -34,6 +34,8 @@ class Line:
     """How far inside the canvas the result's outermost cells have their centres."""
     stands: bool = False
     """Whether the land has it already, so that it is only kept and not made."""
+    is_threatened: bool = False
+    """For a river that stands: whether it may be dammed, and so must be held like a new one."""
     gaps: Array | None = None
     """For a road that stands: which of its points are on a bridge."""
 

@@ -22,7 +22,7 @@ _BLEND_SLOPE = 0.3
 # A pad stands above this share of the ground within it, and at least this share of the relief above the sea.
 _ABOVE, _FREEBOARD = 0.65, 0.01
 # The most that enlarging roughens a pad, as a share of the relief.
-_BUMPS = 0.005
+BUMPS = 0.005
 
 
 def pad_level(canvas: Canvas, pad: Line, lakes: Mapping[Line, float]) -> float:
@@ -65,7 +65,7 @@ def mend_pad(canvas: Canvas, pad: Line, level: float) -> None:
     patch = patch_around(canvas, pad.points, margin(canvas))
     cells = patch.cells(canvas, patch.outside <= _apron(canvas))
     if pad.stands:
-        cells = cells[abs(canvas.height.ravel()[cells] - level) < _BUMPS * canvas.relief]
+        cells = cells[abs(canvas.height.ravel()[cells] - level) < BUMPS * canvas.relief]
     else:
         canvas.bank(canvas.centres(cells[canvas.height.ravel()[cells] < level]), level, 2 * _BLEND_SLOPE)
     canvas.height.ravel()[cells] = level

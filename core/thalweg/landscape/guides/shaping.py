@@ -52,7 +52,7 @@ def shape_finished_land(state: State) -> None:
 
 def _shape(state: State, *, is_finished: bool) -> None:
     extent, width = unit_extent(state.shape, state.terrain.cell_size)
-    before = resample(state.height, rung_shape(extent, _ACROSS), wrap=state.wrap)
+    before = resample(state.height, rung_shape(extent, _ACROSS), wrap=state.wrap, centred=True)
     missing = np.isnan(before)
     before = np.full_like(before, np.nanmean(state.height)) if missing.all() else without_holes(before)
     relief = float(np.ptp(before))
@@ -64,6 +64,9 @@ def _shape(state: State, *, is_finished: bool) -> None:
     layout = state.layout = _planned_and_shaped(state, canvas, lines)
     _hold(canvas, layout)
     change = resample(canvas.height - before, state.shape, wrap=state.wrap) * share_of_mending(state)
+    if state.generated:  # all that it has of finer forms is a ripple along the grid, which its slopes were hiding
+        ripple = state.height - resample(before, state.shape, wrap=state.wrap)
+        change -= ripple * ramp(abs(change) / (_RESHAPED * layout.relief))
     state.height += change.astype(state.height.dtype)
     if layout.pads or layout.lakes:
         foundations = resample(_foundations(canvas, layout), state.shape, wrap=state.wrap)

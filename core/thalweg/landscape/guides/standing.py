@@ -28,29 +28,39 @@ _DIP, _SHALLOWEST_GAP = 0.002, 0.25
 _RINGING = 1.0
 # Shares of the relief: heights this close are level, and these meet those given to a river, or to another guide.
 _SAME, _NEAR_A_FLOOR, _NEAR = 1e-5, 0.03, 0.005
-# A new ridge, pad or lake may stand in the way of a river that passes within this many map widths.
-_IN_THE_WAY = 0.1
+# In map widths: a guide that is made threatens one that stands within the first, and a pad is cut within the second.
+_IN_THE_WAY, _CUTTING = 0.1, 0.03
 
 
 def with_standing(state: State, lines: list[Line], relief: float) -> list[Line]:
     """Each line that stands is marked, and lies as the land has it. A ridge that stands needs nothing, and goes."""
     land, cell = canvas_with_holes(state, state.height, relief), max(state.source.cell_size)
     drawn = {kind: [line for line in lines if line.guide.kind == kind] for kind in KINDS}
-    found = [ridge for ridge in drawn["ridge"] if ridge.has_heights or not _is_crest(land, ridge.points)]
-    found += [_at_level(land, pad, _pad_level(land, pad)) for pad in drawn["pad"]]
+    found = {pad: _at_level(land, pad, _pad_level(land, pad, drawn["river"] + drawn["road"])) for pad in drawn["pad"]}
     if drawn["lake"] or drawn["river"]:
-        water = StandingWater(canvas_with_holes(state, state.source.height, relief))
-        found += [_at_level(land, lake, water.level_of(lake)) for lake in drawn["lake"]]
-        new = [line for line in found if not line.stands]
-        found += [part for river in drawn["river"] for part in _courses(land, water, river, new) or [river]]
-    return found + [_road(land, road, cell) for road in drawn["road"]]
+        given = state.source.height
+        water = StandingWater(canvas_with_holes(state, given, relief), np.isnan(given))
+        found |= {lake: _at_level(land, lake, water.level_of(lake)) for lake in drawn["lake"]}
+        found |= {river: _courses(land, water, river, drawn["river"]) for river in drawn["river"]}
+    made = [ridge for ridge in drawn["ridge"] if ridge.has_heights or not _is_crest(land, ridge.points)]
+    made += [line for line, standing in found.items() if not standing]
+    made += [line for line in (*drawn["pad"], *drawn["lake"]) if found[line] and _is_threatened(land, line, made)]
+    kept = [part for line, standing in found.items() if line not in made for part in standing]
+    kept = [replace(line, is_threatened=True) if _is_threatened(land, line, made) else line for line in kept]
+    roads = [_road(land, road, cell, _is_threatened(land, road, made)) for road in drawn["road"]]
+    return sorted(made + kept + roads, key=lambda line: line.index)
 
 
-def _courses(land: Canvas, water: StandingWater, river: Line, new: list[Line]) -> list[Line]:
-    line, *others = (curves.evened(each.points[:, :2], _IN_THE_WAY * land.width / 8) for each in (river, *new))
-    if any(np.linalg.norm(line[:, None] - other, axis=-1).min() < _IN_THE_WAY * land.width for other in others):
+def _is_threatened(land: Canvas, line: Line, made: list[Line]) -> bool:
+    """Whether making those may move its ground. A new river only joins or takes one that stands."""
+    others = (other for other in made if not other.guide.kind == line.guide.kind == "river")
+    return any(curves.within(line.points, other.points, _IN_THE_WAY * land.width).any() for other in others)
+
+
+def _courses(land: Canvas, water: StandingWater, river: Line, rivers: list[Line]) -> list[Line]:
+    if not _meets(land, river, land.sample(river.points), _NEAR_A_FLOOR):
         return []
-    return water.courses_along(river) if _meets(land, river, land.sample(river.points), _NEAR_A_FLOOR) else []
+    return water.courses_along(river, [other for other in rivers if other is not river])
 
 
 def _meets(land: Canvas, line: Line, heights: Array | float, share: float) -> bool:
@@ -58,32 +68,38 @@ def _meets(land: Canvas, line: Line, heights: Array | float, share: float) -> bo
     return not line.has_heights or bool(np.median(abs(line.points[:, 2] - heights)) < share * land.relief)
 
 
-def _at_level(land: Canvas, outline: Line, level: float | None) -> Line:
+def _at_level(land: Canvas, outline: Line, level: float | None) -> list[Line]:
     if level is None or not _meets(land, outline, level, _NEAR):
-        return outline
+        return []
     heights = outline.points[:, 2] if outline.has_heights else np.full(len(outline.points), level)
-    return replace(outline, points=np.column_stack((outline.points[:, :2], heights)), stands=True)
+    return [replace(outline, points=np.column_stack((outline.points[:, :2], heights)), stands=True)]
 
 
-def _pad_level(land: Canvas, pad: Line) -> float | None:
-    """That of most of its ground, unless a plain runs on at that level and would wet it."""
+def _pad_level(land: Canvas, pad: Line, cutting: list[Line]) -> float | None:
+    """That of its ground, away from the lines that may cut it. None on a level plain, which would wet it."""
     patch = patch_around(land, pad.points, pads.margin(land))
-    ground, within = land.height[patch.window], patch.outside <= max(patch.outside.min(), 0.0)
-    level = float(np.median(ground[within]))
-    same = abs(ground - level) < _SAME * land.relief
+    cells = patch.cells(land, inside := patch.outside <= max(patch.outside.min(), 0.0))
+    level = float(np.median(land.height.flat[cells]))
+    uneven = land.centres(cells[abs(land.height.flat[cells] - level) > pads.BUMPS * land.relief])
+    for line in cutting:
+        uneven = uneven[~curves.within(uneven, line.points, _CUTTING * land.width)] if len(uneven) else uneven
+    same = abs(land.height[patch.window] - level) < _SAME * land.relief
     around = same[(patch.outside > pads.margin(land) / 2) & (patch.outside < pads.margin(land))]
-    return level if same[within].mean() > 0.5 and 2 * around.sum() <= len(around) else None
+    is_level = not len(uneven) and 2 * same[inside].sum() > len(cells)
+    return level if is_level and 2 * around.sum() <= len(around) else None
 
 
-def _road(land: Canvas, road: Line, cell: float) -> Line:
+def _road(land: Canvas, road: Line, cell: float, is_threatened: bool) -> Line:
+    """One whose ground will move keeps only its heights."""
     ground = land.sample(road.points)
     if not (_meets(land, road, ground, _NEAR) and _is_bed(land, road.points, cell)):
         return road
     deck = road.points[:, 2] if road.has_heights else _bridged(land, road.points, cell)
+    road = replace(road, points=np.column_stack((road.points[:, :2], deck)))
     gaps = deck - ground > _DIP * land.relief
     for dip in curves.runs(gaps):
         gaps[dip] = (deck - ground)[dip].max() > _SHALLOWEST_GAP * cell
-    return replace(road, points=np.column_stack((road.points[:, :2], deck)), stands=True, gaps=gaps)
+    return road if is_threatened else replace(road, stands=True, gaps=gaps)
 
 
 def _rises(land: Canvas, points: Array, distance: float) -> Array:
