@@ -276,6 +276,17 @@ def test_a_river_that_grazes_a_lake_runs_on(process):
     assert uphill(landscape, RIVER) < 0.02 * np.ptp(landscape.height)
 
 
+def test_generated_land_has_no_ripple_where_a_lake_has_flattened_it():
+    look, lake = thalweg.ErosionSettings(strength=0.0, river_density=0.0), replace(LAKE, points=oval(5, 5, 0.8, 0.8))
+    free, guided = (thalweg.generate(look, size=400, guides=guides) for guides in ((), [lake]))
+    inside = within(guided, lake)
+    shore = ndimage.binary_dilation(inside, iterations=30) & ~ndimage.binary_dilation(inside, iterations=15)
+    before, after = (
+        np.median(abs(ndimage.convolve1d(each.height, [1, -4, 6, -4, 1]))[shore]) for each in (free, guided)
+    )
+    assert after < before / 2
+
+
 def test_a_pad_in_a_lake_is_an_island():
     pad = Guide(kind="pad", points=oval(7, 6.5, 0.3, 0.2))
     landscape = made("dome", LAKE, pad)
