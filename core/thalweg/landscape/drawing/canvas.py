@@ -10,6 +10,7 @@ from thalweg.backends.grid import COL_STEP, ROW_STEP, Grid, dilate
 from thalweg.backends.interface import Backend, Field
 from thalweg.landscape.drawing import curves
 from thalweg.landscape.drawing.cones import cut_to_cones
+from thalweg.landscape.drawing.stamping import Stamp, stamp
 from thalweg.landscape.fields import blurred
 from thalweg.landscape.preparation.holes import without_holes
 from thalweg.landscape.state import State
@@ -78,6 +79,12 @@ class Canvas:
         cells = self.cells(points)
         first = np.flatnonzero(np.diff(cells, prepend=-1))
         return cells[first], points[first]
+
+    def round_line(self, points: Array, radius: float, margin: float, wrap: tuple[bool, bool]) -> Stamp:
+        """The cells within `radius` of a line, and up to `margin` beyond."""
+        nodes = np.column_stack((points[:, :2] - self.spacing / 2, np.broadcast_to((radius, margin), (len(points), 2))))
+        index = np.arange(len(points))
+        return stamp(nodes, index[:-1], index[1:], self.grid.shape, self.grid.cell_size, wrap)
 
     def beside(self, cells: Array) -> Array:
         """(n, 8): the neighbours of each cell. Past an edge, the edge's own cells stand in."""

@@ -117,8 +117,11 @@ def flooded_cells(canvas: Canvas, lake: Line, level: float) -> Array:
 
 def _lowest_inflow(canvas: Canvas, lake: Line, rivers: list[Line]) -> float:
     """The floor of the drawn rivers where they reach it. Any higher, its rim would dam them."""
-    patch = patch_around(canvas, lake.points, _rim_distance(canvas, lake) + canvas.cell)
-    rim = patch.cells(canvas, patch.outside < _rim_distance(canvas, lake) + canvas.cell)
+    if not rivers:
+        return math.inf
+    reach = _rim_distance(canvas, lake) + canvas.cell
+    patch = patch_around(canvas, lake.points, reach)
+    rim = patch.cells(canvas, patch.outside < reach)
     paths = (course(canvas, river) for river in rivers)
     inlets = [path[first - 1] for path in paths if (first := np.isin(path, rim).argmax())]
     if not inlets:

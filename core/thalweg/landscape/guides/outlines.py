@@ -18,6 +18,12 @@ class Patch:
     outside: Array
     """Metres beyond the outline; negative within it."""
 
+    @property
+    def inside(self) -> Array:
+        """The cells within the outline, or the nearest if it encloses none."""
+        inside: Array = self.outside <= max(self.outside.min(), 0.0)
+        return inside
+
     def cells(self, canvas: Canvas, where: Array) -> Array:
         """Flat indices on the canvas."""
         rows, cols = np.nonzero(where)

@@ -30,7 +30,7 @@ def pad_level(canvas: Canvas, pad: Line, lakes: Mapping[Line, float]) -> float:
     if pad.has_heights:
         return float(np.median(pad.points[:, 2]))
     patch = patch_around(canvas, pad.points, 0.0)
-    ground = canvas.height[patch.window][patch.outside <= max(patch.outside.min(), 0.0)]
+    ground = canvas.height[patch.window][patch.inside]
     cells = patch.cells(canvas, patch.outside <= canvas.cell)
     waters = [level for lake, level in lakes.items() if np.isin(cells, reach_of_lake(canvas, lake)).any()]
     return max(float(np.quantile(ground, _ABOVE)), max((canvas.sea_level, *waters)) + _FREEBOARD * canvas.relief)

@@ -7,7 +7,7 @@ import numpy as np
 from thalweg.landscape.drawing import curves
 from thalweg.landscape.drawing.canvas import Canvas, Streams
 from thalweg.landscape.drawing.outlets import ways_out
-from thalweg.landscape.drawing.stamping import Stamp, stamp
+from thalweg.landscape.drawing.stamping import Stamp
 from thalweg.landscape.guides.lines import SPACING, Line
 from thalweg.terrain import Array
 
@@ -141,9 +141,8 @@ def _open(canvas: Canvas, streams: Streams, sources: Array, floors: Array) -> Ga
 
 def _earthworks(canvas: Canvas, road: Line) -> Roadway:
     points, half_width = canvas.dense(road.points), (road.guide.width or _WIDTH * canvas.width) / 2
-    radius, index = max(half_width + canvas.cell / 2, float(np.hypot(*canvas.spacing))), np.arange(len(points))
-    nodes = np.column_stack((points[:, :2] - canvas.spacing / 2, np.full(len(points), radius), np.zeros(len(points))))
-    bed = stamp(nodes, index[:-1], index[1:], canvas.grid.shape, canvas.grid.cell_size, canvas.grid.wrap)
+    radius = max(half_width + canvas.cell / 2, float(np.hypot(*canvas.spacing)))
+    bed = canvas.round_line(points, radius, 0.0, canvas.grid.wrap)
     cover = 0.5 - (bed.outside + radius - max(half_width, 0.6 * canvas.cell)) / canvas.cell
     if road.gaps is None:
         _cut_and_bank(canvas, points, radius)

@@ -78,14 +78,14 @@ def _at_level(land: Canvas, outline: Line, level: float | None) -> list[Line]:
 def _pad_level(land: Canvas, pad: Line, cutting: list[Line]) -> float | None:
     """That of its ground, away from the lines that may cut it. None on a level plain, which would wet it."""
     patch = patch_around(land, pad.points, pads.margin(land))
-    cells = patch.cells(land, inside := patch.outside <= max(patch.outside.min(), 0.0))
+    cells = patch.cells(land, patch.inside)
     level = float(np.median(land.height.flat[cells]))
     uneven = land.centres(cells[abs(land.height.flat[cells] - level) > pads.BUMPS * land.relief])
     for line in cutting:
         uneven = uneven[~curves.within(uneven, line.points, _CUTTING * land.width)] if len(uneven) else uneven
     same = abs(land.height[patch.window] - level) < _SAME * land.relief
     around = same[(patch.outside > pads.margin(land) / 2) & (patch.outside < pads.margin(land))]
-    is_level = not len(uneven) and 2 * same[inside].sum() > len(cells)
+    is_level = not len(uneven) and 2 * same[patch.inside].sum() > len(cells)
     return level if is_level and 2 * around.sum() <= len(around) else None
 
 
@@ -96,10 +96,12 @@ def _road(land: Canvas, road: Line, cell: float, is_threatened: bool) -> Line:
         return road
     deck = road.points[:, 2] if road.has_heights else _bridged(land, road.points, cell)
     road = replace(road, points=np.column_stack((road.points[:, :2], deck)))
+    if is_threatened:
+        return road
     gaps = deck - ground > _DIP * land.relief
     for dip in curves.runs(gaps):
         gaps[dip] = (deck - ground)[dip].max() > _SHALLOWEST_GAP * cell
-    return road if is_threatened else replace(road, stands=True, gaps=gaps)
+    return replace(road, stands=True, gaps=gaps)
 
 
 def _rises(land: Canvas, points: Array, distance: float) -> Array:

@@ -9,7 +9,6 @@ from thalweg.backends.grid import dilate
 from thalweg.landscape.distances import nearest
 from thalweg.landscape.drawing import curves
 from thalweg.landscape.drawing.canvas import Canvas
-from thalweg.landscape.drawing.stamping import stamp
 from thalweg.landscape.guides.lines import Line
 from thalweg.landscape.guides.outlines import patch_around
 from thalweg.landscape.guides.rivers import enters
@@ -87,10 +86,8 @@ class StandingWater:
         return courses
 
     def _corridor(self, points: Array, crossed: Array) -> _Corridor:
-        land, index = self._land, np.arange(len(points))
-        radius = max(_CLOSE * land.width, 2 * land.cell)
-        nodes = np.column_stack((points[:, :2] - land.spacing / 2, np.full((len(points), 2), radius)))
-        near = stamp(nodes, index[:-1], index[1:], land.grid.shape, land.grid.cell_size, (False, False))
+        radius = max(_CLOSE * self._land.width, 2 * self._land.cell)
+        near = self._land.round_line(points, radius, radius, (False, False))
         may_end = self._wet[self._streams.receivers[near.cells]] | crossed[near.start]
         whole = _Corridor(near.cells, near.at(curves.way(points)), near.outside <= 0, may_end)
         return whole.where(~self._wet[near.cells])
